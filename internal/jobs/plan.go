@@ -1,0 +1,47 @@
+package jobs
+
+import "time"
+
+// Plan is all that the coordinator's search knows about an instance.
+type Plan struct {
+	// Root is the content of the node that holds every solution.
+	Root []byte
+	// Bound is a bound known without solving, or -Inf.
+	Bound float64
+
+	// Opaque says that a Solve task cannot hand back its open nodes, so all but its bound is lost if it ends early.
+	// The search then lets such tasks run on, and divides their nodes with Split tasks beside them.
+	// Otherwise it gives Solve tasks short budgets, expects children from them, and sends no Split task.
+	Opaque bool
+	// Racers name the settings that work on the undivided root side by side, the most trusted first. May be empty.
+	Racers []string
+	// Leaf names the setting for every other subtree task. If it is empty, the root is never divided.
+	Leaf string
+	// Contains, if set, reports whether a node holds a checked solution. With it, a solution that contradicts a proof
+	// costs only that proof; without, the whole tree.
+	Contains func(node, solution []byte) bool
+
+	Neighbourhoods []Neighbourhood
+	// Repair names the neighbourhood that makes a solution of a start that the checker refuses. It need not be listed
+	// in Neighbourhoods. If it is empty, such a start is an error.
+	Repair string
+	// Effort is the budget of a neighbourhood task at first. The search raises it while they find nothing.
+	Effort time.Duration
+	// Patience is how many neighbourhood tasks in a row may find nothing better before a job that has no time limit,
+	// and no node left to work on, ends without a proof.
+	Patience int
+
+	// Silence is wire.Task.Silence for a first attempt.
+	Silence time.Duration
+}
+
+// Neighbourhood is one way to look for solutions.
+type Neighbourhood struct {
+	Name string
+	// Needs is the number of different solutions that it starts from. With zero it can find a first one.
+	Needs int
+	// FirstOnly says that it is of no use once there is a solution.
+	FirstOnly bool
+	// Size is its first wire.Task.Size.
+	Size float64
+}

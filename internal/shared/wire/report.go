@@ -1,0 +1,79 @@
+package wire
+
+import "time"
+
+// Report is what a task sends to the coordinator. Exactly one of Solution, Progress and Result is set.
+// A task's reports are stored in the order it made them, and its Result is the last.
+type Report struct {
+	Ticket Ticket `cbor:"1,keyasint"`
+	Worker string `cbor:"2,keyasint"`
+	Slot   int    `cbor:"3,keyasint"`
+
+	Solution *Solution `cbor:"4,keyasint,omitempty"`
+	Progress *Progress `cbor:"5,keyasint,omitempty"`
+	Result   *Result   `cbor:"6,keyasint,omitempty"`
+}
+
+// Progress is the state of a subtree task that is still running.
+type Progress struct {
+	// Bound is proven: the node holds no solution below it. It is at most the cutoff that the task prunes with.
+	Bound float64 `cbor:"1,keyasint"`
+	// Nodes counts the nodes of the task's own search so far.
+	Nodes int64 `cbor:"2,keyasint,omitempty"`
+}
+
+// End says how a task came to its end.
+type End uint8
+
+// The values are part of the wire format.
+const (
+	// Done means that the solver returned by itself, with its work finished or its budget spent.
+	Done End = iota + 1
+	// Stopped means that the task was told to stop, or its worker is leaving. It is not the task's fault.
+	Stopped
+	// Failed means an error, a crash, a hang, an overrun or too much memory. It counts against the task's node.
+	Failed
+)
+
+// Result closes a task. A task that was killed has only End, Reason and Elapsed.
+type Result struct {
+	End End `cbor:"1,keyasint"`
+	// Reason says what went wrong, in words for the user.
+	Reason  string        `cbor:"2,keyasint,omitempty"`
+	Elapsed time.Duration `cbor:"3,keyasint"`
+	Outcome Outcome       `cbor:"4,keyasint"`
+}
+
+// Outcome is what a solver learned. The zero value claims nothing.
+type Outcome struct {
+	// Proof is set by subtree tasks only.
+	Proof *Proof `cbor:"1,keyasint,omitempty"`
+	// Exhausted says that a neighbourhood was searched out within its budget.
+	Exhausted bool        `cbor:"2,keyasint,omitempty"`
+	Nodes     int64       `cbor:"3,keyasint,omitempty"`
+	Pool      []PoolEntry `cbor:"4,keyasint,omitempty"`
+}
+
+// Proof is what a subtree task established about the solutions of its node that lie below Cutoff.
+//
+// The coordinator credits the node with min(Bound, Cutoff) and no more. So a proof that leans on a solution which never
+// became durable does not close its node.
+type Proof struct {
+	// Cutoff is the least value that the task pruned with, or +Inf.
+	Cutoff float64 `cbor:"1,keyasint"`
+	// Bound is a lower bound on those solutions: +Inf if there are none, -Inf if nothing is known.
+	Bound float64 `cbor:"2,keyasint"`
+	// Children, if there are any, together hold all those solutions. With none, the node stays as it is.
+	Children []Child `cbor:"3,keyasint,omitempty"`
+	// Unbounded says that the objective falls without limit from any solution. It counts once a solution is known.
+	Unbounded bool `cbor:"4,keyasint,omitempty"`
+	// Final says that the kind has no way to raise this node's bound, as with a purely heuristic method.
+	Final bool `cbor:"5,keyasint,omitempty"`
+}
+
+// Child is an open node that a task hands back.
+type Child struct {
+	// Node describes the child's whole subproblem, without reference to its parent.
+	Node  []byte  `cbor:"1,keyasint"`
+	Bound float64 `cbor:"2,keyasint"`
+}

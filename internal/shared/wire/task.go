@@ -1,0 +1,101 @@
+package wire
+
+import "time"
+
+// TaskType says what a task is to do. Solve and Split are the two forms of a subtree task.
+type TaskType uint8
+
+// The values are part of the wire format.
+const (
+	// Solve works on a node until it is closed or the budget is spent.
+	Solve TaskType = iota + 1
+	// Split divides a node into about Task.Parts children, and does little else.
+	Split
+	// Neighbourhood looks for solutions. It proves nothing about the job.
+	Neighbourhood
+)
+
+func (t TaskType) String() string {
+	switch t {
+	case Solve:
+		return "solve"
+	case Split:
+		return "split"
+	case Neighbourhood:
+		return "neighbourhood"
+	}
+	return "unknown"
+}
+
+// NodeID is a hash of a node's content and its parent's id. So a bound proven for an id holds for that node whichever
+// task proved it, however late it arrives, and across restarts.
+type NodeID [16]byte
+
+// Ticket identifies a task. Every report and heartbeat repeats it, so that a coordinator which never saw the task
+// start can still use what it finds.
+type Ticket struct {
+	Job string `cbor:"1,keyasint"`
+	// ID is unique within the job. A retry is a new task with a new ID.
+	ID   uint64   `cbor:"2,keyasint"`
+	Type TaskType `cbor:"3,keyasint"`
+	// Node is the subject of a subtree task.
+	Node NodeID `cbor:"4,keyasint"`
+	// Name is one of the plan's settings or neighbourhoods.
+	Name string `cbor:"5,keyasint"`
+	// Trust counts the proofs that the job had withdrawn when the task was made. Bounds from an older count are ignored.
+	Trust uint32 `cbor:"6,keyasint,omitempty"`
+}
+
+// Task is one piece of work for one slot.
+type Task struct {
+	Ticket Ticket `cbor:"1,keyasint"`
+
+	// The coordinator fills in the next five fields, and the job's search all others.
+
+	// Term is that of the leader that sent the task.
+	Term uint64 `cbor:"2,keyasint"`
+	Kind string `cbor:"3,keyasint"`
+	// Instance is the content hash of the encoded instance in the object store.
+	Instance string            `cbor:"4,keyasint"`
+	Options  map[string]string `cbor:"5,keyasint,omitempty"`
+	// Pool is the content hash of an encoded []PoolEntry in the object store, or empty. A task can do without it.
+	Pool string `cbor:"6,keyasint,omitempty"`
+
+	// Budget is how long the task may work. Zero means until it is done or stopped.
+	Budget time.Duration `cbor:"7,keyasint,omitempty"`
+	// Silence is how long the solver may go without calling its Env before it counts as hung. Zero means for ever.
+	Silence time.Duration `cbor:"8,keyasint,omitempty"`
+	Seed    uint64        `cbor:"9,keyasint"`
+	// Gap is the job's relative gap; see Cutoff.
+	Gap float64 `cbor:"10,keyasint"`
+	// Incumbent is the best objective when the task was made, or +Inf.
+	Incumbent float64 `cbor:"11,keyasint"`
+	// Bound is what is already proven for the node, or for the whole job in a neighbourhood task.
+	Bound float64 `cbor:"12,keyasint"`
+
+	// Node is the content of a subtree task's node. Only the kind reads it.
+	Node []byte `cbor:"13,keyasint,omitempty"`
+	// Parts is the number of open nodes that the coordinator could put to use at once.
+	Parts int `cbor:"14,keyasint,omitempty"`
+	// Attempt counts the failed tasks on this node and the job's withdrawn proofs. A kind takes more care as it rises.
+	Attempt int `cbor:"15,keyasint,omitempty"`
+
+	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
+	Size float64 `cbor:"16,keyasint,omitempty"`
+	// Solutions are those a neighbourhood starts from, its centre first. A task on the root gets the incumbent.
+	Solutions []Solution `cbor:"17,keyasint,omitempty"`
+}
+
+// Solution is a solution in its kind's own encoding, with the objective that the kind's checker computed.
+type Solution struct {
+	Objective float64 `cbor:"1,keyasint"`
+	Data      []byte  `cbor:"2,keyasint"`
+}
+
+// PoolEntry is something that holds in the whole tree and speeds up other tasks: a cut, a column, branching statistics.
+// Pools are bounded and may lag, so no proof may depend on an entry being there.
+type PoolEntry struct {
+	// Pool names the sort of entry.
+	Pool string `cbor:"1,keyasint"`
+	Data []byte `cbor:"2,keyasint"`
+}
