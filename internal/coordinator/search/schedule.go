@@ -1,0 +1,110 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/shared/wire"
+)
+
+// schedule stops what is no longer worth a slot, and fills the free slots.
+func (s *Search) schedule(now time.Duration, slots int) {
+	for _, t := range s.tasks {
+		if s.needless(t) {
+			s.stop(t)
+		}
+	}
+	s.retire(now)
+	s.shrink(now, slots)
+	if slots == 0 {
+		return
+	}
+
+	mix := s.mix(now, slots)
+	running := s.active(isNeighbourhood)
+	owed := (mix.neighbourhoods - float64(len(running))) * float64(now-s.stepped)
+	limit := max(time.Second, now/8)
+	s.credit = min(max(s.credit+time.Duration(owed), -limit), limit)
+
+	s.starved = false
+	for free := slots - len(s.active(anyTask)); free > 0 && !s.starved; free-- {
+		s.starved = !(s.startRepair(now) ||
+			s.startRacer(now, mix) ||
+			s.neighbourhoodDue(mix) && s.startNeighbourhood(now) ||
+			s.startSubtree(now, mix) ||
+			s.startNeighbourhood(now))
+	}
+}
+
+// needless reports whether other work has overtaken a task.
+func (s *Search) needless(t *task) bool {
+	n := t.node
+	if n == nil {
+		a := s.bandit.arm(t.ticket.Name)
+		return a != nil && a.spec.FirstOnly && len(s.elite) > 0 && math.IsInf(t.found, 1)
+	}
+	runsOn := s.config.Plan.Opaque && t.ticket.Type == wire.Solve
+	return !s.tree.holds(n) || len(n.children) > 0 && !runsOn
+}
+
+// shrink stops the tasks that have least to lose until the rest fit the slots. The oldest racer goes last.
+func (s *Search) shrink(now time.Duration, slots int) {
+	tasks := s.active(anyTask)
+	if len(tasks) <= slots {
+		return
+	}
+	loss := func(t *task) time.Duration {
+		switch {
+		case t.node == nil:
+			return 0
+		case t.racer:
+			return 2*(now-t.started) + 1
+		}
+		return now - t.started
+	}
+	slices.SortStableFunc(tasks, func(a, b *task) int { return cmp.Compare(loss(b), loss(a)) })
+	for _, t := range tasks[slots:] {
+		s.stop(t)
+	}
+}
+
+// startRepair gives the user's refused start its one task.
+func (s *Search) startRepair(now time.Duration) bool {
+	plan := &s.config.Plan
+	repairing := func(t *task) bool { return t.node == nil && t.ticket.Name == plan.Repair }
+	if s.config.Hint == nil || plan.Repair == "" || s.HintTried || len(s.active(repairing)) > 0 {
+		return false
+	}
+	s.start(now, nil, &wire.Task{
+		Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: plan.Repair},
+		Budget: 10 * plan.Effort, Solutions: []wire.Solution{{Objective: inf, Data: s.config.Hint}},
+	})
+	return true
+}
+
+// neighbourhoodDue reports whether neighbourhoods have less than their share. They get the whole slots of it outright,
+// and the fraction by turns.
+func (s *Search) neighbourhoodDue(mix mix) bool {
+	running := float64(len(s.active(isNeighbourhood)))
+	return running+1 <= mix.neighbourhoods || running < mix.neighbourhoods && s.credit >= 0
+}
+
+func (s *Search) startNeighbourhood(now time.Duration) bool {
+	// Each further round of tasks that finds nothing looks harder, and more often somewhere else.
+	const round = 24
+	rounds := float64(s.bandit.Fruitless) / round
+	effort := s.config.Plan.Effort
+	effort = min(time.Duration(float64(effort)*(1+rounds)), max(effort, now/10))
+	a := s.bandit.choose(s.random, len(s.elite), effort, s.active(isNeighbourhood))
+	if a == nil {
+		return false
+	}
+	elsewhere := s.random.Float64() < min(0.5, rounds/4)
+	s.start(now, nil, &wire.Task{
+		Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: a.Name},
+		Budget: effort, Size: a.size(), Solutions: s.elite.draw(s.random, a.spec.Needs, elsewhere),
+	})
+	return true
+}
