@@ -100,3 +100,20 @@ func parseBool(text string) (value, ok bool) {
 	}
 	return false, false
 }
+
+// Canonical respells an accepted value in the plainest way, for handing it to a library.
+func (o Option) Canonical(value string) string {
+	switch o.Type {
+	case Bool:
+		on, _ := parseBool(value)
+		return strconv.FormatBool(on)
+	case Int:
+		n, _ := strconv.Atoi(value)
+		return strconv.Itoa(n)
+	case Float:
+		x, _ := strconv.ParseFloat(value, 64)
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	case Choice:
+	}
+	return value
+}

@@ -15,7 +15,8 @@ type Plan struct {
 	Opaque bool
 	// Racers name the settings that work on the undivided root side by side, the most trusted first. May be empty.
 	Racers []string
-	// Leaf names the setting for every other subtree task. If it is empty, the root is never divided.
+	// Leaf names the setting for every other subtree task. If it is empty the search asks for no children, and
+	// solves any that a racer hands back under the first racer's setting.
 	Leaf string
 	// Contains, if set, reports whether a node holds a checked solution. With it, a solution that contradicts a proof
 	// costs only that proof; without, the whole tree.

@@ -42,7 +42,10 @@ func (s *Search) startRacer(now time.Duration, mix mix) bool {
 	return false
 }
 
-func (s *Search) divisible() bool { return s.config.Plan.Leaf != "" && !s.tree.root.Atomic }
+// divisible reports whether the tree can take over from the racers.
+func (s *Search) divisible() bool {
+	return s.config.Plan.Leaf != "" && !s.tree.root.Atomic || len(s.tree.root.children) > 0
+}
 
 // retire stops the opaque solves that have clearly lost: to their node's children, or to another racer.
 // It also ends an undivided solve that has outgrown the horizon, so that the tree carries the job's progress from then on.

@@ -157,6 +157,10 @@ func (s *Search) conclude(t *task, result *wire.Result, useful bool) {
 		return
 	}
 	s.advance(t, wire.Progress{Bound: -inf, Nodes: result.Outcome.Nodes})
+	if t.racer && result.End == wire.Done && s.config.Plan.Opaque && len(s.tree.root.children) > 0 {
+		// It came to its end and the root is still open, as it would be after a second run.
+		s.Retired = append(s.Retired, t.ticket.Name)
+	}
 	if useful {
 		return
 	}

@@ -23,10 +23,8 @@ func (s *Search) schedule(now time.Duration, slots int) {
 	}
 
 	mix := s.mix(now, slots)
-	running := s.active(isNeighbourhood)
-	owed := (mix.neighbourhoods - float64(len(running))) * float64(now-s.stepped)
 	limit := max(time.Second, now/8)
-	s.credit = min(max(s.credit+time.Duration(owed), -limit), limit)
+	s.credit = min(max(s.credit+time.Duration(s.shortfall*float64(now-s.stepped)), -limit), limit)
 
 	s.starved = false
 	for free := slots - len(s.active(anyTask)); free > 0 && !s.starved; free-- {
@@ -36,6 +34,7 @@ func (s *Search) schedule(now time.Duration, slots int) {
 			s.startSubtree(now, mix) ||
 			s.startNeighbourhood(now))
 	}
+	s.shortfall = mix.neighbourhoods - float64(len(s.active(isNeighbourhood)))
 }
 
 // needless reports whether other work has overtaken a task.

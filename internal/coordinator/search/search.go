@@ -64,8 +64,9 @@ type Search struct {
 	// stepped is the time of the last Step, and starved says that it left slots unused.
 	stepped time.Duration
 	starved bool
-	// credit is the slot time that neighbourhoods are owed; see neighbourhoodDue.
-	credit time.Duration
+	// credit is the slot time that neighbourhoods are owed, and shortfall the slots by which it has grown since stepped.
+	credit    time.Duration
+	shortfall float64
 }
 
 // ledger is the plain state of a Search, which a snapshot stores as it is.

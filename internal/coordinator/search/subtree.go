@@ -21,8 +21,12 @@ const (
 
 // startSubtree puts one slot to work on the tree, if there is anything to do.
 func (s *Search) startSubtree(now time.Duration, mix mix) bool {
-	if s.config.Plan.Leaf == "" {
-		return false
+	setting := s.config.Plan.Leaf
+	if setting == "" {
+		if len(s.tree.root.children) == 0 {
+			return false
+		}
+		setting = s.config.Plan.Racers[0]
 	}
 	if len(s.tree.frontier) == 0 {
 		return s.config.Plan.Opaque && s.splitRunning(now, mix)
@@ -32,14 +36,14 @@ func (s *Search) startSubtree(now time.Duration, mix mix) bool {
 		s.startSplit(now, mix, n)
 		return true
 	}
-	order := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: s.config.Plan.Leaf}}
+	order := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: setting}}
 	s.pace(now, mix, n, order)
 	s.start(now, n, order)
 	return true
 }
 
 func (s *Search) splittable(n *node) bool {
-	return n.leaf() && !n.Atomic && !n.parked && s.tree.open < s.config.MaxFrontier
+	return s.config.Plan.Leaf != "" && n.leaf() && !n.Atomic && !n.parked && s.tree.open < s.config.MaxFrontier
 }
 
 // splitFirst reports whether a waiting leaf should be split instead of solved. One that keeps failing is split on
@@ -79,7 +83,7 @@ func (s *Search) startSplit(now time.Duration, mix mix, n *node) {
 
 // pace sets the budget of a Solve task, and the number of nodes that it should hand back.
 func (s *Search) pace(now time.Duration, mix mix, n *node, order *wire.Task) {
-	if n.Atomic || s.tree.open >= s.config.MaxFrontier {
+	if n.Atomic || s.config.Plan.Leaf == "" || s.tree.open >= s.config.MaxFrontier {
 		return
 	}
 	if !s.config.Plan.Opaque {

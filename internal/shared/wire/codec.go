@@ -25,7 +25,11 @@ func (e *VersionError) Error() string {
 // CBOR keeps every bit of a float, infinities included, and checks each claimed length against the input before it
 // allocates. Users' text need not be UTF-8.
 var (
-	encoder = must(cbor.EncOptions{Sort: cbor.SortCoreDeterministic, Time: cbor.TimeRFC3339Nano}.EncMode())
+	encoder = must(cbor.EncOptions{
+		Sort:          cbor.SortCoreDeterministic,
+		ShortestFloat: cbor.ShortestFloat16, // only where that loses nothing
+		Time:          cbor.TimeRFC3339Nano,
+	}.EncMode())
 	decoder = must(cbor.DecOptions{
 		MaxArrayElements: math.MaxInt32,
 		MaxMapPairs:      math.MaxInt32,

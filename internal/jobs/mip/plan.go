@@ -1,0 +1,40 @@
+package mip
+
+import (
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/jobs"
+)
+
+// Plan implements jobs.Instance.
+func (in *Instance) Plan(options jobs.Options) jobs.Plan {
+	f := in.form()
+	size := time.Duration(len(f.Value) + f.NumCols())
+	plan := jobs.Plan{
+		Root: encodeNode(nil), Bound: -inf, Opaque: true, Contains: f.contains, Repair: repairName,
+		// A sub-MIP must at least get through presolve and its root LP, which take longer on a larger model.
+		Effort: min(400*time.Millisecond+size*4*time.Microsecond, time.Minute),
+		// HiGHS does not call back from presolve, LP solves and its own sub-MIPs, which can take hours on a huge model.
+		Silence: 15*time.Second + size*20*time.Millisecond,
+	}
+	switch {
+	case options.Bool("baseline", false):
+		plan.Racers, plan.Silence = []string{baseline}, 0
+	case len(f.integers) == 0:
+		plan.Racers = lpRacers
+	default:
+		undivided := options.Bool("undivided", true)
+		if undivided {
+			plan.Racers = mipRacers
+		}
+		if options.Bool("tree", true) || !undivided {
+			plan.Leaf = leaf
+		}
+		if options.Bool("lns", true) {
+			for _, n := range neighbourhoods {
+				plan.Neighbourhoods = append(plan.Neighbourhoods, n.Neighbourhood)
+			}
+		}
+	}
+	return plan
+}

@@ -1,0 +1,129 @@
+// Package inline runs a job with the real search and the real solver on one goroutine, without processes or messages.
+// That makes it quick enough for property tests of a kind.
+package inline
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/coordinator/search"
+	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
+)
+
+// Job is what to solve.
+type Job struct {
+	Instance jobs.Instance
+	Options  jobs.Options
+	// Slots is how many tasks are out at once. They are run one by one, in an order drawn from Seed.
+	Slots int
+	Gap   float64
+	Seed  uint64
+	// Start is a solution, or a hint if the checker refuses it.
+	Start []byte
+	// Observe, if set, sees every task and each of its reports.
+	Observe func(*wire.Task, *wire.Report)
+}
+
+// maxTasks ends a search that goes round in circles.
+const maxTasks = 20_000
+
+// Solve runs the job to its verdict.
+func Solve(job Job) (*search.Search, error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	solver, err := job.Instance.NewSolver(job.Options)
+	if err != nil {
+		return nil, err
+	}
+	defer solver.Close()
+
+	config := search.Config{Job: "inline", Plan: job.Instance.Plan(job.Options), Gap: job.Gap, Seed: job.Seed}
+	objective, refused := job.Instance.Check(job.Start)
+	if refused != nil {
+		config.Hint = job.Start
+	}
+	s := search.New(config)
+	if refused == nil {
+		s.Offer(0, "start", wire.Solution{Objective: objective, Data: job.Start})
+	}
+	random := rand.New(rand.NewPCG(job.Seed, 1))
+	var out []*wire.Task
+	var now time.Duration
+	for range maxTasks {
+		commands := s.Step(now, job.Slots)
+		if s.Status().Verdict != search.Undecided {
+			return s, nil
+		}
+		out = slices.DeleteFunc(append(out, commands.Start...), func(t *wire.Task) bool { return slices.Contains(commands.Stop, t.Ticket.ID) })
+		for _, id := range commands.Stop {
+			s.Lose(id)
+		}
+		if len(out) == 0 {
+			return s, fmt.Errorf("the search has no verdict and no task: %+v", s.Status())
+		}
+		at := random.IntN(len(out))
+		e := &env{job: job, search: s, task: out[at], now: now, began: time.Now()}
+		out = slices.Delete(out, at, at+1)
+		e.run(solver)
+		// Tiny tasks count as long ones, so that the search tries all that it would on a hard instance.
+		now += max(e.Elapsed(), 200*time.Millisecond)
+	}
+	return s, fmt.Errorf("no verdict after %d tasks: %+v", maxTasks, s.Status())
+}
+
+// env is the jobs.Env of one task.
+type env struct {
+	job    Job
+	search *search.Search
+	task   *wire.Task
+	now    time.Duration
+	began  time.Time
+}
+
+func (e *env) run(solver jobs.Solver) {
+	result := wire.Result{End: wire.Done}
+	var err error
+	if result.Outcome, err = solver.Run(e.task, e); err != nil {
+		result = wire.Result{End: wire.Failed, Reason: err.Error()}
+	}
+	result.Elapsed = max(e.Elapsed(), 200*time.Millisecond)
+	e.report(wire.Report{Result: &result})
+}
+
+func (e *env) report(report wire.Report) {
+	report.Ticket = e.task.Ticket
+	if e.job.Observe != nil {
+		e.job.Observe(e.task, &report)
+	}
+	e.search.Apply(e.now, &report)
+}
+
+func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
+
+func (e *env) Elapsed() time.Duration { return time.Since(e.began) }
+
+func (e *env) Incumbent() wire.Solution {
+	incumbent, _ := e.search.Incumbent()
+	return incumbent
+}
+
+func (e *env) Submit(solution []byte) (float64, error) {
+	objective, err := e.job.Instance.Check(solution)
+	if err != nil {
+		return math.Inf(1), err
+	}
+	e.report(wire.Report{Solution: &wire.Solution{Objective: objective, Data: solution}})
+	return objective, nil
+}
+
+func (e *env) Progress(progress wire.Progress) { e.report(wire.Report{Progress: &progress}) }
+
+func (e *env) Pool() []wire.PoolEntry {
+	entries, _ := e.search.Pool()
+	return entries
+}
