@@ -37,6 +37,9 @@ type Model struct {
 
 	// Matrix is A by columns.
 	Matrix
+
+	// Warnings are a reader's notes on where the file was ambiguous, each as "file:line: text". There are only a few.
+	Warnings []string
 }
 
 // NumCols returns the number of variables.
