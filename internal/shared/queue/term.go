@@ -109,15 +109,17 @@ func (t *Term) hold(ctx context.Context) error {
 	return context.Cause(ctx)
 }
 
-// bind returns a context that also ends with the term.
-func (t *Term) bind(ctx context.Context) (context.Context, func()) {
+// Until returns a context that ends when either of two does, with that one's cause, and a function that releases it.
+func Until(ctx, other context.Context) (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
-	stop := context.AfterFunc(t.ctx, func() { cancel(ErrDeposed) })
+	stop := context.AfterFunc(other, func() { cancel(context.Cause(other)) })
 	return ctx, func() {
 		stop()
 		cancel(nil)
 	}
 }
+
+func (t *Term) bind(ctx context.Context) (context.Context, func()) { return Until(ctx, t.ctx) }
 
 func (t *Term) keep() {
 	for sleep(t.ctx, t.renewEvery()); t.ctx.Err() == nil; sleep(t.ctx, t.renewEvery()) {
