@@ -9,18 +9,24 @@ import (
 
 // The neighbourhoods in this file need no solution to start from.
 
-// rens searches the roundings of the relaxation's solution (Berthold, 2014). Where the size allows more, it also frees
-// the integers that are cheapest to move.
+// rensSize is the size at which rens frees exactly the fractional integers.
+const rensSize = 0.1
+
+// rens searches the roundings of the relaxation's solution (Berthold, 2014). At a larger size it also frees the integers
+// that are cheapest to move, and at a smaller one it rounds some outright.
 func (r *run) rens([][]float64) (wire.Outcome, error) {
 	lp, err := r.rootRelaxation()
 	if lp == nil {
 		return wire.Outcome{}, err
 	}
-	rounded := make([]float64, len(lp.x))
-	for j, value := range lp.x {
-		rounded[j] = math.Round(value)
+	rounded, open := make([]float64, len(lp.x)), 0.0
+	for _, j := range r.integers {
+		if rounded[j] = math.Round(lp.x[j]); fractional(lp.x[j]) {
+			open++
+		}
 	}
-	free := r.top(r.quota(), r.doubt(lp, rounded))
+	count := open*min(r.task.Size/rensSize, 1) + max(r.task.Size-rensSize, 0)*float64(len(r.integers))
+	free := r.top(int(math.Ceil(count)), r.doubt(lp, rounded))
 	b := r.around(rounded, free)
 	for _, j := range free {
 		b.lower[j], b.upper[j] = max(b.lower[j], math.Ceil(lp.x[j]-1-tolerance)), min(b.upper[j], math.Floor(lp.x[j]+1+tolerance))

@@ -4,7 +4,6 @@ package inline
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -67,63 +66,31 @@ func Solve(job Job) (*search.Search, error) {
 			return s, fmt.Errorf("the search has no verdict and no task: %+v", s.Status())
 		}
 		at := random.IntN(len(out))
-		e := &env{job: job, search: s, task: out[at], now: now, began: time.Now()}
+		now += job.do(s, solver, out[at], now)
 		out = slices.Delete(out, at, at+1)
-		e.run(solver)
-		// Tiny tasks count as long ones, so that the search tries all that it would on a hard instance.
-		now += max(e.Elapsed(), 200*time.Millisecond)
 	}
 	return s, fmt.Errorf("no verdict after %d tasks: %+v", maxTasks, s.Status())
 }
 
-// env is the jobs.Env of one task.
-type env struct {
-	job    Job
-	search *search.Search
-	task   *wire.Task
-	now    time.Duration
-	began  time.Time
-}
-
-func (e *env) run(solver jobs.Solver) {
+// do runs one task, applies its reports, and returns the time that it counts for.
+func (job *Job) do(s *search.Search, solver jobs.Solver, task *wire.Task, now time.Duration) time.Duration {
+	e := &env{instance: job.Instance, task: task, began: time.Now()}
+	e.best, _ = s.Incumbent()
+	e.pool, _ = s.Pool()
+	e.report = func(report wire.Report) {
+		report.Ticket = task.Ticket
+		if job.Observe != nil {
+			job.Observe(task, &report)
+		}
+		s.Apply(now, &report)
+	}
 	result := wire.Result{End: wire.Done}
 	var err error
-	if result.Outcome, err = solver.Run(e.task, e); err != nil {
+	if result.Outcome, err = solver.Run(task, e); err != nil {
 		result = wire.Result{End: wire.Failed, Reason: err.Error()}
 	}
+	// Tiny tasks count as long ones, so that the search tries all that it would on a hard instance.
 	result.Elapsed = max(e.Elapsed(), 200*time.Millisecond)
 	e.report(wire.Report{Result: &result})
-}
-
-func (e *env) report(report wire.Report) {
-	report.Ticket = e.task.Ticket
-	if e.job.Observe != nil {
-		e.job.Observe(e.task, &report)
-	}
-	e.search.Apply(e.now, &report)
-}
-
-func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
-
-func (e *env) Elapsed() time.Duration { return time.Since(e.began) }
-
-func (e *env) Incumbent() wire.Solution {
-	incumbent, _ := e.search.Incumbent()
-	return incumbent
-}
-
-func (e *env) Submit(solution []byte) (float64, error) {
-	objective, err := e.job.Instance.Check(solution)
-	if err != nil {
-		return math.Inf(1), err
-	}
-	e.report(wire.Report{Solution: &wire.Solution{Objective: objective, Data: solution}})
-	return objective, nil
-}
-
-func (e *env) Progress(progress wire.Progress) { e.report(wire.Report{Progress: &progress}) }
-
-func (e *env) Pool() []wire.PoolEntry {
-	entries, _ := e.search.Pool()
-	return entries
+	return result.Elapsed
 }

@@ -1,0 +1,65 @@
+package inline
+
+import (
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
+)
+
+// Ample is a budget that a small task never spends, however busy the machine.
+const Ample = 10 * time.Minute
+
+// Run does a single task, and returns the best solution known at its end. If answer is set, it sees each solution that
+// the task submits, and returns one that the rest of the cluster has found meanwhile.
+func Run(instance jobs.Instance, solver jobs.Solver, task *wire.Task, answer func(wire.Solution) wire.Solution) (wire.Solution, wire.Outcome, error) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	e := &env{instance: instance, task: task, began: time.Now(), best: wire.Solution{Objective: task.Incumbent}}
+	e.report = func(report wire.Report) {
+		if report.Solution != nil && answer != nil {
+			e.learn(answer(*report.Solution))
+		}
+	}
+	outcome, err := solver.Run(task, e)
+	return e.best, outcome, err
+}
+
+// env is the jobs.Env of one task.
+type env struct {
+	instance jobs.Instance
+	task     *wire.Task
+	began    time.Time
+	best     wire.Solution
+	pool     []wire.PoolEntry
+	report   func(wire.Report)
+}
+
+func (e *env) learn(solution wire.Solution) {
+	if solution.Objective < e.best.Objective {
+		e.best = solution
+	}
+}
+
+func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
+
+func (e *env) Elapsed() time.Duration { return time.Since(e.began) }
+
+func (e *env) Incumbent() wire.Solution { return e.best }
+
+func (e *env) Submit(data []byte) (float64, error) {
+	objective, err := e.instance.Check(data)
+	if err != nil {
+		return math.Inf(1), err
+	}
+	solution := wire.Solution{Objective: objective, Data: data}
+	e.learn(solution)
+	e.report(wire.Report{Solution: &solution})
+	return objective, nil
+}
+
+func (e *env) Progress(progress wire.Progress) { e.report(wire.Report{Progress: &progress}) }
+
+func (e *env) Pool() []wire.PoolEntry { return e.pool }
