@@ -24,7 +24,7 @@ type Spec struct {
 	Priority int `json:"priority,omitempty"`
 	// MaxSlots caps the slots that the job uses at once. Zero means no cap.
 	MaxSlots int `json:"max_slots,omitempty"`
-	// Exclusive makes the job wait until it can have its slots to itself, so that its times compare with others'.
+	// Exclusive makes the job wait until it can have MaxSlots slots to itself, so that its times compare with others'.
 	Exclusive bool `json:"exclusive,omitempty"`
 }
 

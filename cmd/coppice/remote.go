@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/internal/console"
+)
+
+// remote is a command's connection to a cluster.
+type remote struct {
+	*client.Client
+	// notes hears of outages.
+	notes io.Writer
+}
+
+// connected completes a command that talks to a cluster.
+func connected(command *cobra.Command, run func(ctx context.Context, r *remote, args []string) error) *cobra.Command {
+	var (
+		server string
+		token  tokenFlags
+		dial   dialFlags
+	)
+	stringFromEnvironment(command.Flags(), &server, "server", "COPPICE_SERVER", client.DefaultServer,
+		"the coordinator's `URL`, or several with commas between")
+	token.add(command.Flags())
+	dial.add(command.Flags())
+	command.RunE = func(command *cobra.Command, args []string) error {
+		secret, err := token.read()
+		if err != nil {
+			return err
+		}
+		config, err := dial.config()
+		if err != nil {
+			return err
+		}
+		r := &remote{notes: os.Stderr}
+		r.Client, err = client.New(server, client.WithToken(secret), client.WithTLS(config), client.WithOnRetry(func(err error) {
+			fmt.Fprintf(r.notes, "%s; trying again\n", console.Clean(err.Error()))
+		}))
+		if err != nil {
+			return usage(err)
+		}
+		return run(command.Context(), r, args)
+	}
+	return command
+}
+
+// changing completes a command that changes a job's state and prints the new one.
+func (a *app) changing(command *cobra.Command, change func(*client.Client, context.Context, string) (client.Job, error)) *cobra.Command {
+	command.Args = takes("JOB")
+	return connected(command, func(ctx context.Context, r *remote, args []string) error {
+		job, err := change(r.Client, ctx, args[0])
+		if err != nil {
+			return err
+		}
+		return a.printLine(job, fmt.Sprintf("%s %s", job.ID, job.Status))
+	})
+}
+
+// follow shows a job's progress until it ends, and then its result. Ctrl-C leaves the job running.
+func (a *app) follow(r *remote, id string, target solutionFlag) error {
+	ctx := interruptible()
+	progress := console.NewProgress(os.Stderr)
+	r.notes = progress
+	job, err := r.Watch(ctx, id, progress.Update)
+	progress.Close()
+	if errors.Is(err, context.Canceled) {
+		if job.ID != "" && a.json {
+			_ = a.printJSON(job) // The error below sets the exit code either way.
+		}
+		return fmt.Errorf("detached; the job goes on. `coppice watch %s` follows it, and `coppice cancel %[1]s` ends it", id)
+	}
+	if err != nil {
+		return err
+	}
+	return a.deliver(ctx, r, job, target)
+}
+
+// deliver fetches a job's solution if it is wanted, and concludes.
+func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target solutionFlag) error {
+	var solution []byte
+	if target != "" {
+		var err error
+		if solution, err = r.Solution(ctx, job.ID); err != nil && client.CodeOf(err) != client.CodeNoSolution {
+			return err
+		}
+	}
+	return a.conclude(job, target, solution)
+}

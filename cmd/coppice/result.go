@@ -1,0 +1,38 @@
+package main
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+)
+
+func (a *app) result() *cobra.Command {
+	var (
+		wait     bool
+		solution solutionFlag
+	)
+	command := &cobra.Command{
+		Use:     "result JOB",
+		Short:   "Print a job's result, and fetch its best solution",
+		Example: "  coppice result $job --wait --solution model.sol",
+		Args:    takes("JOB"),
+	}
+	command.Flags().BoolVar(&wait, "wait", false, "wait for the job to end")
+	solution.add(command.Flags())
+	return connected(command, func(ctx context.Context, r *remote, args []string) error {
+		if err := solution.check(a); err != nil {
+			return err
+		}
+		if wait {
+			return a.follow(r, args[0], solution)
+		}
+		job, err := r.Job(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		if !job.Status.Ended() {
+			notef("The job is %s, so this is its best so far; --wait waits for its end.", job.Status)
+		}
+		return a.deliver(ctx, r, job, solution)
+	})
+}

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/internal/shared/highs"
+	"github.com/coppice-solver/coppice/internal/worker/slot"
+)
+
+func slotCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "slot",
+		Short:  "Run the tasks of the worker that started this process",
+		Hidden: true,
+		Args:   takes(),
+		RunE: func(*cobra.Command, []string) error {
+			if err := highs.Load(); err != nil {
+				return err
+			}
+			return slot.Serve(kinds.All)
+		},
+	}
+}

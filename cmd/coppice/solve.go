@@ -1,0 +1,66 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coppice-solver/coppice/internal/console"
+	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/internal/local"
+)
+
+func (a *app) solve() *cobra.Command {
+	var (
+		flags    jobFlags
+		slots    slotFlags
+		frontier frontierFlag
+		logs     logFlags
+	)
+	command := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Solve a problem on this machine's cores",
+		Long: `Solve a problem on this machine's cores. FILE may be compressed, or - for standard input.
+Nothing else needs to be running, and no port is opened.
+
+Reading the file counts against the time limit. Ctrl-C ends the run with the best solution so far.`,
+		Example: `  coppice solve examples/workshop.lp
+  coppice solve model.mps.gz --time-limit 10m --gap 0.01 --solution model.sol --json`,
+		Args: takes("FILE"),
+		RunE: func(_ *cobra.Command, args []string) error {
+			began := time.Now()
+			spec, err := flags.spec(a, args[0])
+			if err != nil {
+				return err
+			}
+			ctx := interruptible()
+			progress := console.NewProgress(os.Stderr)
+			defer progress.Close()
+			logger, err := logs.logger(progress)
+			if err != nil {
+				return err
+			}
+			worker, err := slots.config(logger)
+			if err != nil {
+				return err
+			}
+			cluster := local.Start(local.Config{Kinds: kinds.All, Worker: worker, MaxFrontier: int(frontier), Logger: logger})
+			defer cluster.Close()
+			job, solution, err := cluster.Solve(ctx, local.Request{Spec: spec, Path: args[0], Start: flags.start, Began: began}, progress.Update)
+			if err != nil {
+				return err
+			}
+			progress.Close()
+			if job.ID == "" {
+				warn(job.Warnings)
+			}
+			return a.conclude(job, flags.solution, solution)
+		},
+	}
+	flags.add(command.Flags())
+	slots.add(command.Flags())
+	frontier.add(command.Flags())
+	logs.add(command.Flags(), "warn")
+	return command
+}

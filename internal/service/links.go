@@ -1,0 +1,87 @@
+// Package service puts together the processes that run until they are stopped: a coordinator, a worker, and Serve,
+// which is both with a NATS and a Redis of their own.
+package service
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"net"
+	"strings"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/nats-io/nats.go"
+
+	"github.com/coppice-solver/coppice/internal/shared/board"
+	"github.com/coppice-solver/coppice/internal/shared/queue"
+)
+
+// natsPatience lets a process start a little before its NATS does. Later outages are ridden out without limit.
+const natsPatience = 10 * time.Second
+
+// Links say how to reach NATS and Redis. The URLs may hold secrets.
+type Links struct {
+	NATS, Redis string
+	CredsFile   string
+	// Replicas is queue.Config's.
+	Replicas int
+	// TLS has the authorities and the client certificate for whichever connections use TLS. It may be nil.
+	TLS *tls.Config
+}
+
+// backend is what coordinators and workers stand on.
+type backend struct {
+	queue *queue.Queue
+	board board.Board
+}
+
+func (b backend) close() {
+	_ = b.board.Close()
+	b.queue.Close()
+}
+
+func (l Links) connect(ctx context.Context, name string, log hclog.Logger) (b backend, err error) {
+	if b.board, err = board.Dial(ctx, board.Config{URL: l.Redis, TLS: l.TLS, Logger: log}); err != nil {
+		return b, err
+	}
+	if b.queue, err = l.connectQueue(ctx, name, log); err != nil {
+		_ = b.board.Close()
+	}
+	return b, err
+}
+
+func (l Links) connectQueue(ctx context.Context, name string, log hclog.Logger) (*queue.Queue, error) {
+	config := queue.Config{URL: l.NATS, CredsFile: l.CredsFile, Replicas: l.Replicas, Name: name, Logger: log}
+	// Settings for TLS make it compulsory, and they may be meant for Redis alone. So a plain URL goes without them,
+	// unless the server turns out to want TLS.
+	if strings.Contains(l.NATS, "tls://") || strings.Contains(l.NATS, "wss://") {
+		config.TLS = l.TLS
+	}
+	for began, warned := time.Now(), false; ; {
+		q, err := queue.Connect(ctx, config)
+		_, unverified := errors.AsType[*tls.CertificateVerificationError](err)
+		if unverified && config.TLS == nil && l.TLS != nil {
+			config.TLS = l.TLS
+			continue
+		}
+		if !away(err) || time.Since(began) > natsPatience {
+			return q, err
+		}
+		if !warned {
+			warned = true
+			log.Warn("waiting for NATS", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(250 * time.Millisecond):
+		}
+	}
+}
+
+func away(err error) bool {
+	network, ok := errors.AsType[*net.OpError](err)
+	_, unknown := errors.AsType[*net.DNSError](err)
+	return errors.Is(err, nats.ErrNoServers) || unknown || ok && network.Op == "dial"
+}
