@@ -63,12 +63,17 @@ func (f *solutionFlag) write(content []byte) error {
 
 // conclude writes a job's solution file and prints its result. A job that failed is an error.
 func (a *app) conclude(job client.Job, target solutionFlag, solution []byte) error {
+	return a.concludeWith(job, target, solution, func() error { return a.printJob(job) })
+}
+
+// concludeWith is conclude for a result that is printed in a way of its own.
+func (a *app) concludeWith(job client.Job, target solutionFlag, solution []byte, printResult func() error) error {
 	err := target.write(solution)
 	if a.json || target == toStdout {
 		_ = console.Summary(os.Stderr, job)
 	}
 	if target != toStdout {
-		err = errors.Join(err, a.printJob(job))
+		err = errors.Join(err, printResult())
 	}
 	if job.Status == client.StatusFailed {
 		err = errors.Join(err, fmt.Errorf("the job failed: %s", job.Reason))

@@ -57,6 +57,9 @@ type Claim struct {
 	// Infeasible says that the file claims there is no solution. The other fields are then empty.
 	Infeasible bool
 	Solution   []byte
+	// Exact is Solution with the values that should be whole numbers made so. A start is taken in this form, as one that
+	// passes only by the checker's tolerance could undercut the true optimum. Nil means the same as Solution.
+	Exact []byte
 	// Objective is the value that the file states, for minimising, or nil if it states none.
 	Objective *float64
 }
@@ -76,6 +79,9 @@ type Env interface {
 	Stopped() bool
 	// Elapsed is the time that the task has worked. Solvers use it in place of the wall clock, which differs in a simulation.
 	Elapsed() time.Duration
+	// TimeLimit is the limit by the wall clock to give a library that cannot be trusted to ask Stopped in time.
+	// It is zero for none, as in a simulation.
+	TimeLimit() time.Duration
 	// Incumbent is the best solution known here, the task's own included. With none, its objective is +Inf.
 	// Its Data is nil while only the objective has arrived.
 	Incumbent() wire.Solution

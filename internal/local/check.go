@@ -31,7 +31,7 @@ func Check(kinds jobs.Catalog, kind, path, solutionPath string) (Verdict, error)
 	if err := intake.Screen(kinds, spec); err != nil {
 		return Verdict{}, err
 	}
-	problem, err := read(kinds, Request{Spec: spec, Path: path})
+	problem, err := Read(kinds, Request{Spec: spec, Path: path})
 	if err != nil {
 		return Verdict{}, err
 	}

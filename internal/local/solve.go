@@ -75,7 +75,7 @@ func (c *Cluster) Solve(ctx context.Context, r Request, seen func(client.Job)) (
 }
 
 func (c *Cluster) submit(ctx context.Context, r Request) (client.Job, error) {
-	submission, err := read(c.config.Kinds, r)
+	submission, err := Read(c.config.Kinds, r)
 	if err != nil {
 		return client.Job{}, err
 	}
@@ -87,7 +87,8 @@ func (c *Cluster) submit(ctx context.Context, r Request) (client.Job, error) {
 	return leader.Submit(ctx, submission)
 }
 
-func read(kinds jobs.Catalog, r Request) (submission coordinator.Submission, err error) {
+// Read parses a request's files.
+func Read(kinds jobs.Catalog, r Request) (submission coordinator.Submission, err error) {
 	text, err := input.Open(r.Path)
 	if err != nil {
 		return submission, err

@@ -49,6 +49,9 @@ func Start(instance jobs.Instance, name string, text io.Reader) ([]byte, error) 
 	if err == nil && claim.Infeasible {
 		return nil, input.Errorf(name, 0, "this file says that there is no solution, so it is no start")
 	}
+	if claim.Exact != nil {
+		return claim.Exact, err
+	}
 	return claim.Solution, err
 }
 

@@ -243,3 +243,15 @@ func TestLatticeCutoffsCloseNodesAndLoseNoSolution(t *testing.T) {
 		}
 	}
 }
+
+func TestAStartThatLeaksThroughABigMIsNoSolution(t *testing.T) {
+	instance := readLP(t, "min; obj: 100 y + x; st; x - 1e9 y <= 0; x >= 0.5; binary; y")
+	claim, err := instance.ReadSolution("start.sol", strings.NewReader("x 0.5\ny 1e-9\n"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	solved, err := inline.Solve(inline.Job{Instance: instance, Slots: 2, Start: claim.Exact})
+	if err != nil || solved.Status().Objective != 100.5 {
+		t.Errorf("got %+v, error %v", solved.Status(), err)
+	}
+}

@@ -110,6 +110,12 @@ func (in *Instance) ReadSolution(name string, text io.Reader) (jobs.Claim, error
 		return jobs.Claim{Infeasible: file.Infeasible}, err
 	}
 	claim := jobs.Claim{Solution: encodeSolution(file.Values)}
+	for j, t := range in.model.Type {
+		if value := file.Values[j]; t.Integral() && !fractional(value) || t.Semi() && math.Abs(value) <= tolerance {
+			file.Values[j] = math.Round(value)
+		}
+	}
+	claim.Exact = encodeSolution(file.Values)
 	if file.Objective != nil {
 		claim.Objective = new(in.inward(*file.Objective))
 	}

@@ -103,7 +103,7 @@ func (r *run) searchPart(part *restriction, prepare func() error) (wire.Outcome,
 		last = objective
 		r.deliver(part.expand(x))
 	}
-	status := r.mip.Run(r.remaining(), highs.Callbacks{Improved: improved, Poll: func(highs.MIPState) bool { return r.env.Stopped() }})
+	status := r.mip.Run(r.env.TimeLimit(), highs.Callbacks{Improved: improved, Poll: func(highs.MIPState) bool { return r.env.Stopped() }})
 	if r.mip.Feasible() && r.mip.Objective() < last {
 		improved(r.mip.Objective(), r.mip.Solution())
 	}

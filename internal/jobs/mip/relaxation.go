@@ -60,7 +60,7 @@ func (r *run) probe(b box, pivots int) (lpResult, error) {
 	if err := errors.Join(append(errs, x.lp.Set("simplex_iteration_limit", strconv.Itoa(pivots)))...); err != nil {
 		return lpResult{}, err
 	}
-	switch status := x.lp.Run(r.remaining(), callbacks); status {
+	switch status := x.lp.Run(r.env.TimeLimit(), callbacks); status {
 	case highs.Optimal:
 		return lpResult{bound: x.lp.Objective(), estimate: x.lp.Objective()}, nil
 	case highs.Infeasible:

@@ -57,7 +57,7 @@ func (r *run) solveLP(limits []limit) (wire.Outcome, error) {
 	if err := errors.Join(r.configure(), r.mip.PassRelaxation(r.within(r.box(limits)))); err != nil {
 		return wire.Outcome{}, err
 	}
-	switch status := r.mip.Run(r.remaining(), highs.Callbacks{Pivot: r.env.Stopped}); {
+	switch status := r.mip.Run(r.env.TimeLimit(), highs.Callbacks{Pivot: r.env.Stopped}); {
 	case status == highs.Optimal:
 		objective := r.deliver(r.mip.Solution())
 		if math.IsInf(objective, 1) && !r.env.Stopped() {
@@ -125,7 +125,7 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 			}
 		}
 	}
-	status := r.mip.Run(r.remaining(), callbacks)
+	status := r.mip.Run(r.env.TimeLimit(), callbacks)
 	if r.mip.Feasible() {
 		// A model that presolve solves gets no callback.
 		a.improved(r.mip.Objective(), r.mip.Solution())

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/shared/highs"
@@ -85,14 +84,6 @@ func proven(bound, cutoff float64) wire.Outcome {
 
 // cutoff is the value above which the task may prune now.
 func (r *run) cutoff() float64 { return r.lattice.cutoff(r.env.Incumbent().Objective, r.task.Gap) }
-
-// remaining is the time limit for a run of HiGHS, which calls back too rarely to keep a budget by that alone.
-func (r *run) remaining() time.Duration {
-	if r.task.Budget == 0 {
-		return 0
-	}
-	return max(r.task.Budget-r.env.Elapsed(), time.Millisecond)
-}
 
 // deliver submits a point that HiGHS holds to be a solution, and returns its true objective, or +Inf if it is none.
 //

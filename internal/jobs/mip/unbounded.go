@@ -72,7 +72,7 @@ func (r *run) solveWithRay(limits []limit) (wire.Outcome, error) {
 			return wire.Outcome{}, err
 		}
 		stop := highs.Callbacks{Pivot: r.env.Stopped, Poll: func(highs.MIPState) bool { return r.env.Stopped() }}
-		switch status := r.mip.Run(r.remaining(), stop); status {
+		switch status := r.mip.Run(r.env.TimeLimit(), stop); status {
 		case highs.Infeasible, highs.UnboundedOrInfeasible:
 			return proven(inf, inf), nil
 		case highs.Optimal:

@@ -47,6 +47,8 @@ func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task
 
 func (e *env) Elapsed() time.Duration { return time.Since(e.began) }
 
+func (e *env) TimeLimit() time.Duration { return 0 }
+
 func (e *env) Incumbent() wire.Solution { return e.best }
 
 func (e *env) Submit(data []byte) (float64, error) {

@@ -24,8 +24,9 @@ type child struct {
 	orders chan *order
 	// events closes after the process has been reaped. Whoever kills the child must drain it.
 	events chan event
-	// death says how the process ended. It is set before exited closes.
+	// death says how the process ended, and used is its processor time. Both are set before exited closes.
 	death  string
+	used   time.Duration
 	exited chan struct{}
 
 	// The rest belongs to the goroutine that calls Process.Ready and Process.Run.
@@ -75,7 +76,7 @@ func spawn(config Config) (*child, error) {
 		launched <- err
 		if err == nil {
 			_ = cmd.Wait()
-			c.death = cmd.ProcessState.String()
+			c.death, c.used = cmd.ProcessState.String(), cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()
 			close(c.exited)
 		}
 	}()

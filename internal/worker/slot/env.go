@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -19,6 +20,9 @@ type env struct {
 	instance jobs.Instance
 	pool     []wire.PoolEntry
 	start    time.Time
+	// metered is Config.Metered, and used the processor time of the slot when the task began.
+	metered bool
+	used    time.Duration
 
 	stop      atomic.Bool
 	alive     atomic.Bool
@@ -41,14 +45,28 @@ func newEnv(task *wire.Task, events io.Writer) *env {
 	return e
 }
 
+func (e *env) elapsed() time.Duration {
+	if e.metered {
+		return processorTime(os.Getpid()) - e.used
+	}
+	return time.Since(e.start)
+}
+
+func (e *env) TimeLimit() time.Duration {
+	if e.metered || e.task.Budget == 0 {
+		return 0
+	}
+	return max(e.task.Budget-e.Elapsed(), time.Millisecond)
+}
+
 func (e *env) Stopped() bool {
 	e.alive.Store(true)
-	return e.stop.Load() || e.task.Budget > 0 && time.Since(e.start) >= e.task.Budget
+	return e.stop.Load() || e.task.Budget > 0 && e.elapsed() >= e.task.Budget
 }
 
 func (e *env) Elapsed() time.Duration {
 	e.alive.Store(true)
-	return time.Since(e.start)
+	return e.elapsed()
 }
 
 func (e *env) Incumbent() wire.Solution {
@@ -112,6 +130,9 @@ func (e *env) begin() {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.start = time.Now()
+	if e.metered {
+		e.used = processorTime(os.Getpid())
+	}
 	e.send(event{Stage: started})
 	e.pulse = time.AfterFunc(tick, func() {
 		e.mu.Lock()
@@ -128,7 +149,7 @@ func (e *env) end(result wire.Result) {
 	defer e.mu.Unlock()
 	if e.pulse != nil {
 		e.pulse.Stop()
-		result.Elapsed = time.Since(e.start)
+		result.Elapsed = e.elapsed()
 	}
 	e.send(event{Result: &result})
 	e.ended = true
@@ -138,7 +159,7 @@ func (e *env) end(result wire.Result) {
 func (e *env) send(ev event) {
 	ev.Alive = e.alive.Swap(false)
 	if !e.start.IsZero() {
-		ev.Elapsed = time.Since(e.start)
+		ev.Elapsed = e.elapsed()
 	}
 	if e.unsent {
 		ev.Progress, e.unsent = e.progress, false

@@ -38,6 +38,8 @@ type order struct {
 	SamePool  bool           `cbor:"6,keyasint,omitempty"`
 	Incumbent *wire.Solution `cbor:"7,keyasint,omitempty"`
 	Stop      bool           `cbor:"8,keyasint,omitempty"`
+	// Metered is Config.Metered.
+	Metered bool `cbor:"9,keyasint,omitempty"`
 
 	instance []byte
 }

@@ -20,6 +20,9 @@ type Config struct {
 	Memory int64
 	// Grace is the least time that a solver gets to obey a stop order before it is killed. Zero means 200 ms.
 	Grace time.Duration
+	// Metered puts all of a task's clocks on the child's processor time, so that it can be suspended without noticing.
+	// It is for simulations, and needs CanMeter.
+	Metered bool
 }
 
 // Link connects one task to the world. Any field but Instance may be nil.
@@ -53,6 +56,8 @@ type Process struct {
 	mu     sync.Mutex
 	child  *child
 	closed bool
+	// spent is the processor time of the children that have been replaced.
+	spent time.Duration
 }
 
 // Start launches the child and does not wait for it to be ready.
@@ -108,6 +113,9 @@ func (p *Process) living() (*child, error) {
 		c, err := spawn(p.config)
 		if err != nil {
 			return nil, fmt.Errorf("start a slot: %w", err)
+		}
+		if p.child != nil {
+			p.spent += p.child.used
 		}
 		p.child = c
 	}

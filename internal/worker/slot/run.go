@@ -60,7 +60,7 @@ func (r *run) prepare(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	o := order{Task: r.task, SamePool: r.task.Pool == r.child.pool}
+	o := order{Task: r.task, SamePool: r.task.Pool == r.child.pool, Metered: r.config.Metered}
 	solver, held := r.child.solvers.find(r.task)
 	if !held {
 		var err error
@@ -105,6 +105,7 @@ func (r *run) supervise(ctx context.Context) (result wire.Result, answered bool)
 	clock := time.NewTicker(tick)
 	defer clock.Stop()
 	stop, incumbents := ctx.Done(), r.link.Incumbents
+	used := processorTime(r.child.process.Pid)
 	for {
 		var orders chan<- *order
 		if r.unsent != nil {
@@ -124,7 +125,11 @@ func (r *run) supervise(ctx context.Context) (result wire.Result, answered bool)
 			r.nextOrder().Stop = true
 			r.killAt = r.now + tick + r.grace(context.Cause(ctx))
 		case <-clock.C:
-			r.now += tick
+			if r.config.Metered {
+				r.now = max(r.now, processorTime(r.child.process.Pid)-used)
+			} else {
+				r.now += tick
+			}
 			r.judge()
 			r.passProgress(false)
 		case ev, alive := <-r.child.events:

@@ -78,6 +78,7 @@ func listen(orders io.Reader, events io.Writer, assignments chan<- assignment) e
 		}
 		if o.Task != nil {
 			current = newEnv(o.Task, events)
+			current.metered = o.Metered
 			// Nobody else writes between one task's result and the next task's start.
 			err := writeMessage(events, event{Stage: taken})
 			if err == nil && o.Load {

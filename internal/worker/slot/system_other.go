@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"strconv"
 	"syscall"
+	"time"
 )
 
 // memoryInterval is long here, as each reading starts a process.
@@ -22,3 +23,8 @@ func resident(pid int) int64 {
 	_, _ = fmt.Sscan(string(text), &kilobytes)
 	return kilobytes << 10
 }
+
+// CanMeter says that this system can run a slot with Config.Metered.
+const CanMeter = false
+
+func processorTime(int) time.Duration { return 0 }
