@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math/bits"
 	"unicode"
@@ -121,7 +122,7 @@ func (c *cleaner) fill() {
 
 // refuse explains a control character. Damage to a compressed file often shows as one first.
 func (c *cleaner) refuse(control rune) error {
-	if _, err := io.CopyN(io.Discard, c.from, damageSearch); err != nil && err != io.EOF {
+	if _, err := io.CopyN(io.Discard, c.from, damageSearch); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	return Errorf(c.name, 0, "this is not a text file: it holds the byte %#02x", control)
