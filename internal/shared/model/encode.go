@@ -117,7 +117,7 @@ func decode(data []byte) (*Model, error) {
 
 // namesAll reports whether there are no names, or count different ones.
 func namesAll(names []string, count int) bool {
-	var seen nameTable
+	seen := tableFor(names)
 	for _, name := range names {
 		if _, added := seen.add([]byte(name)); !added || name == "" {
 			return false
@@ -164,8 +164,7 @@ func (d *decoder) integers() []int32 {
 
 func (d *decoder) names() []string {
 	lengths, text := d.integers(), string(d.array(1))
-	var names []string
-	names = slices.Grow(names, len(lengths))
+	names := slices.Grow([]string(nil), len(lengths)) // stays nil for no names
 	for _, length := range lengths {
 		if length < 0 || int(length) > len(text) {
 			d.damaged = true

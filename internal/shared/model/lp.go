@@ -1,8 +1,6 @@
 package model
 
 import (
-	"strings"
-
 	"github.com/coppice-solver/coppice/internal/shared/input"
 )
 
@@ -234,26 +232,10 @@ func (r *lpReader) finish() (*Model, error) {
 	if len(r.labelled) < m.NumRows() {
 		m.RowNames = completeNames(m.RowNames, m.NumRows(), rowPrefix, anyName)
 	}
-	if m.RowLower == nil {
-		m.RowLower, m.RowUpper = []float64{}, []float64{}
-	}
 	// The objective is row 0 of the entries.
 	place := make([]int32, m.NumRows()+1)
 	for i := range place {
 		place[i] = objectiveRow + int32(i)
 	}
 	return r.build(place)
-}
-
-// isLPName reports whether a name can be written as it is: in the letters that the format defines, or with an index in
-// square brackets, and neither a keyword nor the start of one.
-func isLPName(name string) bool {
-	kind, _, size := classify([]byte(name + " "))
-	lower := strings.ToLower(name)
-	_, reserved := lpKeywords[lower]
-	switch lower {
-	case "inf", "infinity", "nan", "free", "subject", "such", "lazy", "user", "multi":
-		reserved = true
-	}
-	return printable(name) && kind == nameToken && size == len(name) && name[0] != '.' && !reserved
 }

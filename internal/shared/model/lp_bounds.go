@@ -6,13 +6,14 @@ import "github.com/coppice-solver/coppice/internal/shared/input"
 func (r *lpReader) bound() error {
 	line := r.peek(0).line
 	var before tokenKind
+	nameFirst := true
 	var number float64
 	var err error
 	if _, numbered := r.peek(0).number(); numbered || r.peek(0).kind == signToken {
 		if number, err = r.boundValue(); err != nil {
 			return err
 		}
-		if before = r.peek(0).kind; !r.peek(0).isRelation() {
+		if before, nameFirst = r.peek(0).kind, false; !r.peek(0).isRelation() {
 			return r.unexpected("<=, >= or = (a bound takes no coefficient)")
 		}
 		r.skip(1)
@@ -21,25 +22,24 @@ func (r *lpReader) bound() error {
 	if err != nil {
 		return err
 	}
-	oneSided := before == endOfFile
-	if !oneSided {
+	if !nameFirst {
 		if err := r.setBound(j, mirror(before), number, line); err != nil {
 			return err
 		}
 	}
 	switch after := r.peek(0); {
-	case oneSided && after.is("free"):
+	case nameFirst && after.is("free"):
 		r.skip(1)
 		c := &r.cols[j]
 		c.lower, c.upper, c.hasLower, c.upperLine = -inf, inf, true, line
-	case after.isRelation() && (oneSided || (after.kind == before && before != equals)):
+	case after.isRelation() && (nameFirst || (after.kind == before && before != equals)):
 		relation := after.kind
 		r.skip(1)
 		if number, err = r.boundValue(); err != nil {
 			return err
 		}
 		return r.setBound(j, relation, number, line)
-	case oneSided:
+	case nameFirst:
 		return r.unexpected("<=, >=, = or free after " + input.Quote(r.colNames.name(j)))
 	}
 	return nil
@@ -102,8 +102,9 @@ func (r *lpReader) endsMembers(indented bool) bool {
 	switch {
 	case word == noKeyword:
 		return false
-	case tokens > 1 || !r.known(t):
+	case tokens > 1, !r.known(t) && (t.first || word == end):
 		return true
+	case !r.known(t): // in the middle of a line
 	case !t.first || t.column > r.section.column:
 		return false
 	case word == end:
@@ -115,7 +116,7 @@ func (r *lpReader) endsMembers(indented bool) bool {
 	case word == r.section.keyword || (t.text[0] < 'a') != r.section.capital:
 		return false
 	}
-	r.warn(t.line, "%s is read as the start of a section; indent it if the variable is meant", t.text)
+	r.warn(t.line, "%s is read as the start of a section, not as a variable", t.text)
 	return true
 }
 

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 )
 
 func (r *lpReader) atLabel() bool { return r.peek(0).kind == nameToken && r.peek(1).kind == colon }
@@ -41,7 +42,8 @@ func (r *lpReader) startsObjective() bool {
 		return false
 	}
 	if t.first {
-		return next.is("subject") || (next.is("+") && !next.first && t.column > r.section.column)
+		return slices.ContainsFunc([]string{"subject", "such", "st", "s.t."}, next.is) ||
+			(next.is("+") && !next.first && t.column > r.section.column)
 	}
 	return next.first || next.kind == signToken
 }
@@ -134,6 +136,9 @@ func (r *lpReader) term(at position) (coefficient float64, j int, err error) {
 	t := r.peek(0)
 	if math.Abs(coefficient) >= fileInfinity {
 		return 0, 0, r.errorf(t.line, "the coefficient of %s is infinite (1e20 or more)", t.text)
+	}
+	if t.first && (at == inMiddle || at == onRight) && !r.known(t) && r.atHeader() {
+		return 0, 0, r.errorf(r.lastLine, "the row lacks its right-hand side")
 	}
 	j, err = r.variable()
 	if err != nil {

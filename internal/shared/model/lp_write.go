@@ -6,14 +6,32 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"strings"
 )
 
+// isLPName reports whether a name reads back as one token that is neither a keyword nor the start of one.
+func isLPName(name string) bool {
+	if !printable(name) {
+		return false
+	}
+	kind, _, size := classify([]byte(name + " "))
+	lower := strings.ToLower(name)
+	_, reserved := lpKeywords[lower]
+	switch lower {
+	case "inf", "infinity", "nan", "free", "subject", "such", "lazy", "user", "multi":
+		reserved = true
+	}
+	return kind == nameToken && size == len(name) && name[0] != '.' && !reserved
+}
+
 // WriteLP writes a model in CPLEX's LP format, which Read turns back into the same numbers. Names that the format
-// cannot hold are replaced. A row with two bounds is written as a range, which not every other reader takes.
+// cannot hold are replaced. A row with two bounds gets a twin, after all others, for its upper bound:
+// HiGHS takes "lower <= terms <= upper" without an error, and for something else.
 func WriteLP(w io.Writer, m *Model) error {
 	if err := m.Validate(); err != nil {
 		return fmt.Errorf("write LP: %w", err)
 	}
+	m = splitRows(m, func(lower, upper float64) bool { return lower == upper || !finite(lower) || !finite(upper) })
 	out := &lpWriter{Writer: bufio.NewWriter(w), m: m}
 	out.colNames = completeNames(m.ColNames, m.NumCols(), colPrefix, isLPName)
 	out.objective()
@@ -41,7 +59,7 @@ func (w *lpWriter) begin(label string) {
 	w.width, w.terms = len(label), 0
 }
 
-// term breaks a line after a sign, which leaves no doubt that the row goes on. A constant has no name.
+// term adds to the current expression. A constant has no name.
 func (w *lpWriter) term(coefficient float64, name string) {
 	if coefficient < 0 {
 		put(w.Writer, " -")
@@ -90,9 +108,6 @@ func (w *lpWriter) rows() {
 	for i, name := range completeNames(w.m.RowNames, w.m.NumRows(), rowPrefix, isLPName) {
 		lower, upper := w.m.RowLower[i], w.m.RowUpper[i]
 		w.begin(name)
-		if lower != upper && finite(lower) && finite(upper) {
-			put(w.Writer, " ", digits(lower), " <=")
-		}
 		index, value := byRow.Line(i)
 		for p, j := range index {
 			w.term(value[p], w.colNames[j])

@@ -63,7 +63,7 @@ type mpsRow struct {
 	lastCol          int32
 	sense            byte
 	hasRHS, hasRange bool
-	// line is where the row was declared or, later, got its right-hand side.
+	// line is where the row was declared or, later, got an infinite right-hand side.
 	line int
 }
 
@@ -204,7 +204,11 @@ func (r *mpsReader) data() error {
 		}
 		return err == nil
 	}
-	if r.fixed && r.splitFixed() && reads(r.cells) {
+	// Writers count a letter outside ASCII as one column, or as its bytes in UTF-8.
+	readsFixed := func() bool {
+		return (r.splitFixed(cutRunes) && reads(r.cells)) || (r.splitFixed(cutBytes) && reads(r.cells))
+	}
+	if r.fixed && readsFixed() {
 		return nil
 	}
 	if reads(r.words) {
@@ -216,7 +220,7 @@ func (r *mpsReader) data() error {
 			return nil
 		}
 	}
-	if !r.fixed && r.splitFixed() && reads(r.cells) {
+	if !r.fixed && readsFixed() {
 		r.fixed = true
 		return nil
 	}

@@ -11,12 +11,7 @@ var fixedCells = [...]struct{ blanks, width int }{{1, 2}, {1, 8}, {2, 8}, {2, 14
 
 // splitFixed sets r.cells to the fields of the current line by their columns, and reports whether the line has that
 // layout. Names may hold spaces, and the first name may be empty.
-func (r *mpsReader) splitFixed() bool {
-	// Writers count a letter outside ASCII as one column, or as its bytes in UTF-8.
-	return r.splitColumns(cutRunes) || r.splitColumns(cutBytes)
-}
-
-func (r *mpsReader) splitColumns(cut func(text []byte, columns int) (head, tail []byte)) bool {
+func (r *mpsReader) splitFixed(cut func(text []byte, columns int) (head, tail []byte)) bool {
 	rest := r.lines.Bytes()
 	if r.section.inline || bytes.IndexByte(rest, '\t') >= 0 {
 		return false

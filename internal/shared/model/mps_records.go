@@ -197,7 +197,10 @@ func (r *mpsReader) rhs(fields [][]byte) error {
 		if row.hasRHS && row.rhs != pair.value {
 			r.warnReplaced("right-hand side", r.rowNames.name(int(pair.row)))
 		}
-		row.rhs, row.hasRHS, row.line = pair.value, true, r.lines.Number()
+		row.rhs, row.hasRHS = pair.value, true
+		if !finite(row.rhs) {
+			row.line = r.lines.Number()
+		}
 	}
 	return nil
 }

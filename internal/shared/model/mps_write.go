@@ -20,6 +20,10 @@ func WriteMPS(w io.Writer, m *Model) error {
 	if err := m.Validate(); err != nil {
 		return fmt.Errorf("write MPS: %w", err)
 	}
+	m = splitRows(m, func(lower, upper float64) bool {
+		_, exact := rowBetween(lower, upper)
+		return exact
+	})
 	out := &mpsWriter{Writer: bufio.NewWriter(w), m: m}
 	out.layOutRows()
 	out.colNames = completeNames(m.ColNames, m.NumCols(), colPrefix, isMPSName)
@@ -43,21 +47,15 @@ type mpsWriter struct {
 	*bufio.Writer
 	m                  *Model
 	rows               []mpsRow
-	twins              map[int32]int
 	objective          string
 	rowNames, colNames []string
 }
 
 func (w *mpsWriter) layOutRows() {
 	m := w.m
-	w.rows, w.twins = make([]mpsRow, m.NumRows()), map[int32]int{}
+	w.rows = make([]mpsRow, m.NumRows())
 	for i, lower := range m.RowLower {
-		row, exact := rowBetween(lower, m.RowUpper[i])
-		if !exact {
-			row, w.twins[int32(i)] = mpsRow{sense: 'G', rhs: lower}, len(w.rows)
-			w.rows = append(w.rows, mpsRow{sense: 'L', rhs: m.RowUpper[i]})
-		}
-		w.rows[i] = row
+		w.rows[i], _ = rowBetween(lower, m.RowUpper[i])
 	}
 	// The objective shares the rows' names, and yields to them.
 	given := make([]string, len(w.rows)+1)
@@ -119,9 +117,6 @@ func (w *mpsWriter) columns() {
 		}
 		for p, i := range index {
 			w.record("", name, w.rowNames[i], digits(value[p]))
-			if twin, ok := w.twins[i]; ok {
-				w.record("", name, w.rowNames[twin], digits(value[p]))
-			}
 		}
 	}
 	mark(false)

@@ -2,6 +2,7 @@ package model
 
 import (
 	"hash/maphash"
+	"math/bits"
 	"strconv"
 )
 
@@ -15,6 +16,15 @@ type nameTable struct {
 }
 
 var nameSeed = maphash.MakeSeed()
+
+// tableFor returns an empty table with room for the names.
+func tableFor(names []string) nameTable {
+	return nameTable{
+		text:  make([]byte, 0, totalLength(names)),
+		ends:  make([]int, 0, len(names)),
+		slots: make([]uint64, 2<<bits.Len(uint(len(names)))),
+	}
+}
 
 func (t *nameTable) count() int { return len(t.ends) }
 
@@ -99,7 +109,7 @@ const (
 // prefix and the position.
 func completeNames(given []string, count int, prefix string, fits func(string) bool) []string {
 	names := make([]string, count)
-	var taken nameTable
+	taken := tableFor(given)
 	for k, name := range given[:min(count, len(given))] {
 		if name == "" || !fits(name) {
 			continue

@@ -10,7 +10,7 @@ import (
 
 // A format shows in the first line that is no comment.
 var (
-	mpsOpening = regexp.MustCompile(`(?i)^(NAME(\s|$)|(ROWS|OBJSENSE?|OBJNAME|ENDATA)(\s|$))`)
+	mpsOpening = regexp.MustCompile(`(?i)^(NAME|ROWS|OBJSENSE?|OBJNAME|ENDATA)(\s|$)`)
 	lpOpening  = regexp.MustCompile(`(?i)^((min|max)(imi[sz]e|imum)?|subject\s+to|such\s+that|s\.?t\.?)([\s:+\\-]|$)`)
 
 	// Other files may open with "NAME" or "max", so Recognises asks for a second sign.

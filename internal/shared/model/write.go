@@ -3,6 +3,7 @@ package model
 import (
 	"bufio"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -33,6 +34,35 @@ func printable(name string) bool {
 // title puts a model's name on one line.
 func title(name string) string {
 	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }), " ")
+}
+
+// splitRows returns an equivalent model in which a format can express every row. A row whose bounds do not fit keeps
+// the lower one, and gets a nameless twin for the upper one. The twins come last.
+func splitRows(m *Model, fits func(lower, upper float64) bool) *Model {
+	split := *m
+	split.RowLower, split.RowUpper = slices.Clone(m.RowLower), slices.Clone(m.RowUpper)
+	twins := make([]int32, m.NumRows()) // 0 for none
+	for i, upper := range m.RowUpper {
+		if !fits(m.RowLower[i], upper) {
+			twins[i], split.RowUpper[i] = int32(split.NumRows()), inf
+			split.RowLower, split.RowUpper = append(split.RowLower, -inf), append(split.RowUpper, upper)
+		}
+	}
+	if split.NumRows() == m.NumRows() {
+		return m
+	}
+	split.Matrix = Matrix{Start: []int32{0}}
+	for j := range m.NumCols() {
+		index, value := m.Line(j)
+		split.Index, split.Value = append(split.Index, index...), append(split.Value, value...)
+		for p, i := range index {
+			if twins[i] != 0 {
+				split.Index, split.Value = append(split.Index, twins[i]), append(split.Value, value[p])
+			}
+		}
+		split.Start = append(split.Start, int32(len(split.Index)))
+	}
+	return &split
 }
 
 // put writes pieces of text. A bufio.Writer keeps its first error for Flush.
