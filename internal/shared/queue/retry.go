@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -96,13 +97,20 @@ func (q *Queue) explain(err error) error {
 				return fmt.Errorf("%w (NATS: %s)", ErrStorage, refusal.Description)
 			}
 		}
-	} else if q.server != nil {
-		// A server whose disk has refused a write does not answer at all.
+		return err
+	}
+	// A server whose disk has refused a write does not answer at all.
+	return cmp.Or(q.diskFault(), err)
+}
+
+// diskFault returns an ErrStorage while the disk of a server in this process refuses writes.
+func (q *Queue) diskFault() error {
+	if q.server != nil {
 		if fault := q.server.diskFault.Load(); fault != nil {
 			return fmt.Errorf("%w (NATS: %s)", ErrStorage, *fault)
 		}
 	}
-	return err
+	return nil
 }
 
 // outdated reports that a conditional write was refused because of its condition.

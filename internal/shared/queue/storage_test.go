@@ -128,6 +128,7 @@ func TestDiskThatRefusesWrites(t *testing.T) {
 		}
 	}
 	fails(t, err, queue.ErrStorage)
+	fails(t, term.Full(), queue.ErrStorage)
 
 	lift()
 	testkit.Eventually(t, "the server takes writes again", func() bool {

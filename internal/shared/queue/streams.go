@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -181,11 +182,10 @@ func (q *Queue) purge(ctx context.Context, name, subject string, upTo uint64) er
 	if upTo > 0 {
 		options = append(options, jetstream.WithPurgeSequence(upTo+1))
 	}
-	err = stream.Purge(ctx, options...)
-	if err != nil && q.server != nil && q.server.diskFault.Load() != nil {
-		return fmt.Errorf("%w (%w)", ErrStorage, err)
+	if err := stream.Purge(ctx, options...); err != nil {
+		return cmp.Or(q.diskFault(), err)
 	}
-	return err
+	return nil
 }
 
 // publish makes one attempt to store a message. It sets no message id: every reader copes with a duplicate, whereas a

@@ -93,7 +93,7 @@ func (t *Term) Full() error {
 	if err := t.full.Load(); err != nil {
 		return *err
 	}
-	return nil
+	return t.q.diskFault()
 }
 
 // hold returns nil if the lease holds. A patient term waits for that.
