@@ -1,0 +1,145 @@
+package client
+
+import "time"
+
+// Campaign is a set of runs as it stands. A run solves one instance under one configuration with one seed.
+type Campaign struct {
+	ID     string         `json:"campaign"`
+	Name   string         `json:"name"`
+	Status CampaignStatus `json:"status"`
+	// Waiting says why a campaign that is running makes no progress.
+	Waiting string `json:"waiting,omitempty"`
+
+	// Total counts the runs, Done those that are recorded, and Running those that have slots now.
+	Total   int `json:"total"`
+	Done    int `json:"done"`
+	Running int `json:"running"`
+	// Solved counts the runs that ended with a proof which nothing refutes, and Wrong those whose Verdict is Wrong.
+	Solved   int             `json:"solved"`
+	Wrong    int             `json:"wrong"`
+	Verdicts map[Verdict]int `json:"verdicts"`
+
+	Created time.Time `json:"created"`
+
+	// A list of campaigns leaves out the fields below.
+	Instances []CampaignInstance `json:"instances,omitempty"`
+	Configs   []CampaignConfig   `json:"configs,omitempty"`
+	Runs      []Run              `json:"runs,omitempty"`
+	// Missing holds the hashes of the instances that the cluster still needs; see Client.UploadInstance.
+	Missing []string `json:"missing,omitempty"`
+}
+
+// CampaignStatus is the state of a campaign.
+type CampaignStatus string
+
+// The statuses. Starting a campaign again takes it back to CampaignRunning if it lacks runs.
+const (
+	CampaignRunning   CampaignStatus = "running"
+	CampaignFinished  CampaignStatus = "finished"
+	CampaignCancelled CampaignStatus = "cancelled"
+	// CampaignStopped is that of a campaign in a folder which lacks runs, and on which no process works.
+	CampaignStopped CampaignStatus = "stopped"
+)
+
+// CampaignPlan says what a campaign is to run.
+type CampaignPlan struct {
+	Name      string             `json:"name"`
+	Priority  int                `json:"priority,omitempty"`
+	Instances []CampaignInstance `json:"instances"`
+	Configs   []CampaignConfig   `json:"configs"`
+	// Runs are started in this order.
+	Runs []RunID `json:"runs"`
+}
+
+// CampaignInstance is a problem of a campaign.
+type CampaignInstance struct {
+	Name  string `json:"name"`
+	Kind  string `json:"kind"`
+	Sense Sense  `json:"sense"`
+	Instance
+	Reference Reference `json:"reference"`
+}
+
+// Reference is what has been published about an instance. Its values are in the instance's own sense.
+type Reference struct {
+	// Status is StatusOptimal, StatusInfeasible, StatusUnbounded, StatusFeasible, or empty if nothing is known.
+	Status Status `json:"status,omitempty"`
+	// Objective is the optimum or the best value known, and Bound the best dual bound known.
+	Objective *float64 `json:"objective,omitempty"`
+	Bound     *float64 `json:"bound,omitempty"`
+}
+
+// CampaignConfig is a way of solving. Its fields mean what those of Spec do.
+type CampaignConfig struct {
+	Name      string  `json:"name"`
+	TimeLimit float64 `json:"time_limit,omitempty"`
+	Gap       float64 `json:"gap"`
+	// Slots is the number of slots that each run has to itself.
+	Slots   int               `json:"slots"`
+	Options map[string]string `json:"options,omitempty"`
+}
+
+// RunID names a run within its campaign.
+type RunID struct {
+	Instance string `json:"instance"`
+	Config   string `json:"config"`
+	Seed     uint64 `json:"seed"`
+}
+
+// Run is one run of a campaign.
+type Run struct {
+	RunID
+	// Key is a digest of the run's names, instance and settings.
+	Key     string  `json:"key"`
+	Verdict Verdict `json:"verdict"`
+	// Note gives the reason for the verdict.
+	Note string `json:"note,omitempty"`
+	// Result is the run's job, or nil before it has one. Only Client.Run fills in its history.
+	Result *Job `json:"result"`
+	// Checked says that the run's solution file was read back and passed the checker. Fault says why it did not.
+	Checked bool   `json:"checked"`
+	Fault   string `json:"fault,omitempty"`
+	// Machines lists the sorts of machine that worked on the run.
+	Machines []Machine `json:"machines,omitempty"`
+}
+
+// Ended reports whether the run has its result.
+func (r Run) Ended() bool { return r.Result != nil && r.Result.Status.Ended() }
+
+// Machine is a processor, with the versions of Coppice and HiGHS that ran on it.
+type Machine struct {
+	Hardware string `json:"hardware"`
+	Build    string `json:"build"`
+	Highs    string `json:"highs"`
+}
+
+// Verdict is the judgement of a run.
+type Verdict string
+
+// The verdicts.
+const (
+	// VerdictOK is a run that was solved, and agrees with the Reference.
+	VerdictOK Verdict = "ok"
+	// VerdictNewBest is a solution that beats the best known.
+	VerdictNewBest Verdict = "new_best"
+	// VerdictUnverified is a run that was solved, with no Reference to confirm it.
+	VerdictUnverified Verdict = "unverified"
+	// VerdictLimit is a run that ended without a proof, and claims nothing wrong.
+	VerdictLimit Verdict = "limit_reached"
+	// VerdictWrongObjective is an objective or a status that the Reference rules out.
+	VerdictWrongObjective Verdict = "wrong_objective"
+	// VerdictInvalidBound is a bound that cuts off the Reference's solution, or the run's own.
+	VerdictInvalidBound Verdict = "invalid_bound"
+	// VerdictInvalidSolution is a solution file that the checker refuses.
+	VerdictInvalidSolution Verdict = "invalid_solution"
+	// VerdictContradiction is a proof that another run on the same instance refutes.
+	VerdictContradiction Verdict = "contradiction"
+	VerdictFailed        Verdict = "failed"
+	// VerdictPending is a run that has not been recorded yet.
+	VerdictPending Verdict = "pending"
+)
+
+// Wrong reports a wrong answer, as opposed to a right one or none.
+func (v Verdict) Wrong() bool {
+	return v == VerdictWrongObjective || v == VerdictInvalidBound || v == VerdictInvalidSolution || v == VerdictContradiction
+}
