@@ -61,7 +61,7 @@ func TestALogHasEachImprovementOnceAndTheStateNowAndThen(t *testing.T) {
 		job.History = append(job.History[1:], client.Point{Seconds: 3, Objective: new(6.0), Source: "rins"},
 			client.Point{Seconds: 4, Objective: new(7.0), Source: "rens"}, client.Point{Seconds: 5, Objective: new(7.0)})
 		progress.Update(job)
-		time.Sleep(logEvery + redraw)
+		time.Sleep(logEvery + redraw/2)
 		job.Waiting = "no worker"
 		progress.Update(job)
 		time.Sleep(time.Hour)
@@ -86,7 +86,7 @@ func TestUsersTextCannotSteerATerminal(t *testing.T) {
 	progress.Update(job)
 	progress.Close()
 	_, _, _ = Summary(&out, job), Jobs(&out, []client.Job{job}), Workers(&out, []client.Worker{{Host: hostile}})
-	text := out.String()
+	text := out.String() + stateLine(job, 200)
 	steers := strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && !unicode.IsPrint(r) })
 	if steers || !utf8.ValidString(text) || strings.Count(text, "a?[2J?????\ufffdé") != 10 {
 		t.Errorf("got %q", text)

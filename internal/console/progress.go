@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	// redraw keeps the clock of the live line moving between updates.
+	// redraw is the time between two looks at the job. A state that lasts less may never be shown.
 	redraw = 200 * time.Millisecond
 	// logEvery is the time between two state lines in a log. It grows with the job's age, up to logAtLeast,
 	// so that a night's log stays readable.
@@ -41,8 +41,9 @@ type Progress struct {
 	// job is as it stood at the time updated.
 	job             client.Job
 	updated, logged time.Time
-	// best is the objective of the last improvement logged.
+	// best is the objective of the last improvement logged, and halted the halt of the last state.
 	best   *float64
+	halted string
 	warned []string
 	drawn  bool
 }
@@ -80,7 +81,7 @@ func (p *Progress) keepTime(ctx context.Context) {
 			return
 		case <-tick.C:
 			p.mu.Lock()
-			p.show(false)
+			p.show()
 			p.mu.Unlock()
 		}
 	}
@@ -120,9 +121,7 @@ func (p *Progress) Update(job client.Job) {
 	if p.width == nil {
 		p.logImprovements(job)
 	}
-	changed := halt(job) != halt(p.job)
 	p.job, p.updated = job, time.Now()
-	p.show(changed)
 }
 
 // logImprovements goes by value and not by position, because thinning rewrites the history.
@@ -141,7 +140,7 @@ func (p *Progress) logImprovements(job client.Job) {
 }
 
 // show draws the live line, or logs the state if that has changed or is due. The caller holds mu.
-func (p *Progress) show(changed bool) {
+func (p *Progress) show() {
 	job := p.job
 	if p.updated.IsZero() || job.Status.Ended() {
 		return
@@ -157,8 +156,8 @@ func (p *Progress) show(changed bool) {
 		return
 	}
 	interval := min(max(logEvery, time.Duration(job.Seconds/30)*time.Second), logAtLeast)
-	if changed || halt(job) == "" && age < staleAfter && time.Since(p.logged) >= interval {
-		p.logged = time.Now()
+	if halt(job) != p.halted || p.halted == "" && age < staleAfter && time.Since(p.logged) >= interval {
+		p.logged, p.halted = time.Now(), halt(job)
 		p.println(strings.Repeat(" ", max(0, 8-len(clock(job.Seconds)))) + stateLine(job, math.MaxInt))
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/hashicorp/go-hclog"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/coppice-solver/coppice/internal/coordinator"
 	"github.com/coppice-solver/coppice/internal/jobs"
@@ -80,15 +80,16 @@ func (c *Cluster) run() error {
 		return err
 	}
 
-	group, ctx := errgroup.WithContext(c.life)
 	// Nothing outlasts this cluster, so the worker has nothing to hand back.
-	context.AfterFunc(ctx, w.Kill)
-	group.Go(func() error { return w.Run(context.WithoutCancel(ctx)) })
-	group.Go(func() error { return c.leader.Run(ctx) })
-	if c.leader.WaitLeading(ctx) == nil {
+	context.AfterFunc(c.life, w.Kill)
+	var parts sync.WaitGroup
+	parts.Go(func() { c.end(cmp.Or(w.Run(context.Background()), errClosed)) })
+	parts.Go(func() { c.end(c.leader.Run(c.life)) })
+	if c.leader.WaitLeading(c.life) == nil {
 		close(c.leading)
 	}
-	return group.Wait()
+	parts.Wait()
+	return nil
 }
 
 // Coordinator waits until the cluster takes jobs.

@@ -2,6 +2,7 @@ package local
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -152,15 +153,5 @@ func unstarted(ctx context.Context, r Request) client.Job {
 
 // blame replaces what the coordinator says as it goes down with the reason why the cluster does.
 func (c *Cluster) blame(err error) error {
-	select {
-	case <-c.leading:
-		if !c.leader.Leading() {
-			<-c.life.Done()
-		}
-	default:
-	}
-	if c.life.Err() != nil {
-		return context.Cause(c.life)
-	}
-	return err
+	return cmp.Or(context.Cause(c.life), err)
 }

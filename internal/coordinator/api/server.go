@@ -8,9 +8,12 @@ import (
 	"cmp"
 	"crypto/tls"
 	"encoding/json"
+	"io"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/prometheus/client_golang/prometheus"
@@ -19,6 +22,8 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 )
+
+const lingerLimit = 5 * time.Second
 
 // ServerConfig describes a Server. Only Health is required.
 type ServerConfig struct {
@@ -129,15 +134,30 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// Users' text in a reply must never be taken for a page or a script.
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "no-store")
+	control := http.NewResponseController(w)
+	uploading := r.ProtoMajor == 1 && r.ContentLength != 0 && control.EnableFullDuplex() == nil
 	if err := s.checkOrigin(r); err != nil {
 		s.refuse(w, r, err)
-		return
-	}
-	if _, pattern := s.mux.Handler(r); pattern == "" {
+	} else if _, pattern := s.mux.Handler(r); pattern == "" {
 		s.unrouted(w, r)
-		return
+	} else {
+		s.mux.ServeHTTP(w, r)
 	}
-	s.mux.ServeHTTP(w, r)
+	if uploading {
+		linger(control, r.Body)
+	}
+}
+
+// linger gives a client that is still sending the time to read an early reply. Closing at once would reset the
+// connection, and the client would hear of a broken pipe in place of the fault in its file.
+func linger(control *http.ResponseController, body io.Reader) {
+	_ = control.Flush()
+	_ = control.SetReadDeadline(time.Now().Add(lingerLimit))
+	if _, err := io.Copy(io.Discard, body); err != nil {
+		// The rest of the body must not be taken for another request.
+		panic(http.ErrAbortHandler)
+	}
+	_ = control.SetReadDeadline(time.Time{})
 }
 
 // unrouted gives the mux's own two refusals in JSON.
@@ -164,6 +184,7 @@ func Reply(w http.ResponseWriter, status int, value any) error {
 		return err
 	}
 	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)+1))
 	w.WriteHeader(status)
 	_, _ = w.Write(append(body, '\n')) // A client that has gone needs no answer.
 	return nil
