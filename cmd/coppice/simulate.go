@@ -19,6 +19,7 @@ func (a *app) simulate() *cobra.Command {
 	var (
 		flags   jobFlags
 		slots   slotFlags
+		logs    logFlags
 		latency = duration(simulate.DefaultLatency)
 	)
 	command := &cobra.Command{
@@ -47,6 +48,9 @@ and needs the memory of all slots at once.`,
 			progress := console.NewProgress(os.Stderr)
 			defer progress.Close()
 			config := simulate.Config{Slots: machine.Slots, Latency: time.Duration(latency), Command: machine.Command, Cores: worker.DefaultSlots()}
+			if config.Logger, err = logs.logger(progress); err != nil {
+				return err
+			}
 			result, err := simulate.Run(interruptible(), config, job, func(r simulate.Result) { progress.Update(r.Job) })
 			if err != nil {
 				return err
@@ -66,5 +70,6 @@ and needs the memory of all slots at once.`,
 	flags.add(command.Flags())
 	command.Flags().IntVar(&slots.count, "slots", 8, "the `number` of slots to simulate")
 	command.Flags().Var(&latency, "latency", "the time of one message between a worker and the coordinator")
+	logs.add(command.Flags(), "warn")
 	return command
 }

@@ -17,6 +17,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/coppice-solver/coppice/client"
@@ -39,6 +40,8 @@ type Config struct {
 	Command []string
 	// Cores is how many slots really run at once. Zero means all that the machine has.
 	Cores int
+	// Logger gets a line for each task at the debug level.
+	Logger hclog.Logger
 }
 
 // cluster is the state of a simulation. Only the slots' turns run beside its goroutine.
@@ -73,6 +76,7 @@ func Run(ctx context.Context, config Config, job coordinator.Submission, seen fu
 		return Result{}, errors.New("a simulation needs Linux, to read the processor time of its slots")
 	}
 	config.Cores = cmp.Or(config.Cores, runtime.GOMAXPROCS(0))
+	config.Logger = cmp.Or(config.Logger, hclog.NewNullLogger())
 	c := &cluster{config: config, job: job, now: job.Spent}
 	defer c.close()
 	began := time.Now()
@@ -149,7 +153,9 @@ func (c *cluster) advance(end time.Duration) error {
 		report := c.mail[0].message
 		c.mail = c.mail[1:]
 		c.search.Apply(c.now, report)
-		if report.Result != nil {
+		if result := report.Result; result != nil {
+			c.config.Logger.Debug("task ended", "at", c.now, "task", report.Ticket.ID, "type", report.Ticket.Type, "name", report.Ticket.Name,
+				"elapsed", result.Elapsed, "end", result.End, "reason", result.Reason, "nodes", result.Outcome.Nodes, "exhausted", result.Outcome.Exhausted)
 			if err := c.sharePool(); err != nil {
 				return err
 			}

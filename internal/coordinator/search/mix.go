@@ -27,10 +27,7 @@ func (s *Search) mix(now time.Duration, slots int) mix {
 		return m
 	}
 	// Neighbourhoods in parallel start from the same incumbent and mostly find the same, so their share grows slowly.
-	most := math.Sqrt(rest)
-	if m.racers == 0 && slots == 1 {
-		most = 0.5
-	}
+	most := min(max(math.Sqrt(float64(slots-1)), 0.5), rest)
 	patience := max(4*s.config.Plan.Effort, s.bandit.Improved/2)
 	switch {
 	case s.bandit.Barren < time.Duration(most*float64(patience)):

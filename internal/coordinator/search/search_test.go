@@ -123,7 +123,7 @@ func TestASolutionBelowAProvenBoundWithdrawsThatProofAlone(t *testing.T) {
 	}
 	s.proves(wrong, wire.Proof{Cutoff: inf, Bound: inf}) // The same proof, delivered again.
 	again := s.next(1, wire.Solve)
-	if again.Ticket.Node != wrong.Ticket.Node || again.Attempt != 1 {
+	if again.Ticket.Node != wrong.Ticket.Node || again.Attempt == 0 {
 		t.Fatalf("got %+v, want the refuted node with other settings", again)
 	}
 	s.proves(again, wire.Proof{Cutoff: inf, Bound: 30})

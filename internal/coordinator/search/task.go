@@ -30,13 +30,13 @@ func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	s.NextTask++
 	order.Seed, order.Gap, order.Incumbent, order.Bound = s.random.Uint64(), s.config.Gap, s.elite.best(), s.tree.root.bound
 	if n != nil {
-		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+s.Alarms
+		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+2*s.Alarms
 		if n == s.tree.root && len(s.elite) > 0 {
 			order.Solutions = []wire.Solution{s.elite[0]}
 		}
 	}
 	// A solver that was only slow gets more rope each time.
-	order.Silence = s.config.Plan.Silence << order.Attempt
+	order.Silence = s.config.Plan.Silence << min(order.Attempt, maxAttempts)
 
 	t := s.track(order.Ticket, n, now)
 	t.budget = order.Budget

@@ -49,10 +49,10 @@ var strict = highs.Options{"mip_feasibility_tolerance": "1e-9", "primal_feasibil
 // in turn. Presolve is not off for good, as HiGHS also fails in ways of its own without it.
 var care = []highs.Options{
 	nil,
-	{"mip_allow_restart": "false", "mip_detect_symmetry": "false", "presolve": "off"},
-	with(strict, highs.Options{"mip_allow_restart": "false", "mip_detect_symmetry": "false"}),
-	with(strict, highs.Options{"presolve": "off", "mip_allow_cut_separation_at_nodes": "false", "simplex_scale_strategy": "4"}),
-	with(noHeuristics, highs.Options{"mip_root_presolve_only": "true", "mip_detect_symmetry": "false", "simplex_scale_strategy": "0"}),
+	{"mip_allow_restart": "false", "mip_detect_symmetry": "false", "mip_root_presolve_only": "true", "primal_feasibility_tolerance": "1e-8"},
+	{"mip_detect_symmetry": "false", "presolve": "off"},
+	with(strict, highs.Options{"mip_allow_restart": "false", "mip_detect_symmetry": "false", "simplex_scale_strategy": "4"}),
+	with(strict, highs.Options{"presolve": "off", "mip_allow_cut_separation_at_nodes": "false", "simplex_scale_strategy": "0"}),
 }
 
 func careFor(attempt int) highs.Options {

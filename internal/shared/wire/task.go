@@ -77,7 +77,8 @@ type Task struct {
 	Node []byte `cbor:"13,keyasint,omitempty"`
 	// Parts is the number of open nodes that the coordinator could put to use at once.
 	Parts int `cbor:"14,keyasint,omitempty"`
-	// Attempt counts the failed tasks on this node and the job's withdrawn proofs. A kind takes more care as it rises.
+	// Attempt counts the failed tasks on this node, and twice the job's withdrawn proofs.
+	// A kind takes more care as it rises.
 	Attempt int `cbor:"15,keyasint,omitempty"`
 
 	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
