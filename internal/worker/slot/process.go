@@ -39,7 +39,7 @@ type Link struct {
 }
 
 var (
-	// ErrLeaving, as the cause with which Run's context is cancelled, gives the solver the longest grace.
+	// ErrLeaving gives the solver the longest grace, if it is the cause with which Run's context is cancelled.
 	// No task is waiting for the slot then, and what the solver hands back is all that survives.
 	ErrLeaving = errors.New("the worker is leaving")
 	// ErrUnusable marks an instance that fetching again will not mend.
