@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 	"sync"
@@ -33,19 +32,7 @@ var pair = &toy.Knapsack{Capacity: 1, Items: []toy.Item{{Weight: 1, Value: 10}, 
 // alone gives a job one task at a time until its root is divided.
 var alone = map[string]string{"lns": "false"}
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func fails(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got the error %v, want %v", err, want)
-	}
-}
+var must, fails, noise = queuetest.Must, queuetest.Fails, queuetest.Noise
 
 func is(value *float64, want float64) bool { return value != nil && *value == want }
 

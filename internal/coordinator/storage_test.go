@@ -3,7 +3,6 @@ package coordinator
 import (
 	"bytes"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync"
@@ -39,12 +38,6 @@ func (r *rig) awaitTidy(records, blobs int) {
 		}
 		return len(rest) == records+blobs && len(r.stored("coppice.record.")) == records
 	})
-}
-
-func noise(size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
-	return data
 }
 
 func TestInstanceStaysWhileAnyJobHasIt(t *testing.T) {
@@ -103,7 +96,7 @@ func TestJanitorSweepsWhatCrashesAndLateReportsLeave(t *testing.T) {
 	p.solve(task)
 	c.awaitStatus(id, client.StatusOptimal)
 	r.awaitTidy(1, 2)
-	p.find(task, string(noise(1<<20)))
+	p.find(task, string(noise(0, 1<<20)))
 	r.awaitTidy(1, 2)
 	c.wantSolution(id, "01")
 }
@@ -160,7 +153,7 @@ type bulky struct {
 	size int
 }
 
-func (k bulky) Encode() ([]byte, error) { return noise(k.size), nil }
+func (k bulky) Encode() ([]byte, error) { return noise(0, k.size), nil }
 
 func TestFullStorage(t *testing.T) {
 	t.Parallel()
@@ -179,7 +172,7 @@ func TestFullStorage(t *testing.T) {
 	must(t, err)
 	var filled int
 	testkit.Eventually(t, "the job says why it waits", func() bool {
-		if l.term.Put(r.ctx, "filler", fmt.Sprint(filled), noise(400<<10)) == nil {
+		if l.term.Put(r.ctx, "filler", fmt.Sprint(filled), noise(0, 400<<10)) == nil {
 			filled++
 		}
 		job := c.job(id)

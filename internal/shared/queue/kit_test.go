@@ -4,35 +4,23 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"math/rand/v2"
 	"testing"
 	"time"
 
 	"github.com/coppice-solver/coppice/internal/shared/queue"
+	"github.com/coppice-solver/coppice/internal/shared/queue/queuetest"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/testkit"
 )
 
 const job = "job-1"
 
+var must, fails, noise = queuetest.Must, queuetest.Fails, queuetest.Noise
+
 func deadline(t *testing.T) context.Context {
 	ctx, cancel := context.WithTimeout(t.Context(), testkit.Deadline)
 	t.Cleanup(cancel)
 	return ctx
-}
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func fails(t *testing.T, err, want error) {
-	t.Helper()
-	if !errors.Is(err, want) {
-		t.Fatalf("got the error %v, want %v", err, want)
-	}
 }
 
 // lead takes the lease from whoever has it, and keeps it through outages.
@@ -48,13 +36,6 @@ func elect(t *testing.T, q *queue.Queue, c queue.Candidate) *queue.Term {
 	must(t, err)
 	t.Cleanup(func() { term.Resign(t.Context()) })
 	return term
-}
-
-// noise does not compress.
-func noise(seed byte, size int) []byte {
-	data := make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{seed}).Read(data)
-	return data
 }
 
 func putBlob(t *testing.T, term *queue.Term, owner string, content []byte) queue.BlobKey {
@@ -91,9 +72,9 @@ func report(id uint64, solution []byte) *wire.Report {
 	return &wire.Report{Ticket: wire.Ticket{Job: job, ID: id}, Solution: &wire.Solution{Data: solution}}
 }
 
-func openLog(t *testing.T, term *queue.Term, after uint64) *queue.Log {
+func openLog(t *testing.T, term *queue.Term) *queue.Log {
 	t.Helper()
-	log, err := term.OpenLog(job, after)
+	log, err := term.OpenLog(job, 0)
 	must(t, err)
 	t.Cleanup(log.Close)
 	return log

@@ -103,7 +103,7 @@ func TestLostAcknowledgementsDoNotEndATerm(t *testing.T) {
 func wantSurvival(t *testing.T, leader, worker *queue.Queue, upset func()) {
 	t.Helper()
 	term, ctx, content := lead(t, leader), deadline(t), noise(1, 2*queue.PieceSize)
-	log := openLog(t, term, 0)
+	log := openLog(t, term)
 	putBlob(t, term, queue.Shared, content)
 	must(t, term.Put(ctx, "class", "before", []byte("1")))
 	must(t, worker.Report(ctx, report(1, nil)))

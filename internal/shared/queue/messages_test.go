@@ -73,7 +73,7 @@ func TestLongMessagesOverflow(t *testing.T) {
 	task, err := worker.NextTask(ctx)
 	must(t, err)
 	must(t, worker.Report(ctx, report(1, long)))
-	entry := wantReports(t, openLog(t, term, 0), 1, 1)
+	entry := wantReports(t, openLog(t, term), 1, 1)
 	if !bytes.Equal(task.Node, long) || !bytes.Equal(entry.Report.Solution.Data, long) {
 		t.Fatal("a long message came back changed")
 	}
@@ -105,7 +105,7 @@ func TestLogMissesNothingAcrossGapsAndTrims(t *testing.T) {
 		}
 	}
 	write(1, 3)
-	log := openLog(t, term, 0)
+	log := openLog(t, term)
 	write(4, 6)
 	must(t, term.TrimLog(ctx, job, wantReports(t, log, 1, 6).Seq))
 
@@ -125,7 +125,7 @@ func TestLogMissesNothingAcrossGapsAndTrims(t *testing.T) {
 	if end, err := log.End(ctx); err != nil || end != last.Seq {
 		t.Fatalf("the log ends at %d (%v), want %d", end, err, last.Seq)
 	}
-	if entry, err := openLog(t, term, 0).Next(ctx); err != nil || entry.Report.Ticket.ID != 7 {
+	if entry, err := openLog(t, term).Next(ctx); err != nil || entry.Report.Ticket.ID != 7 {
 		t.Fatalf("the trimmed log begins with %+v (%v), want report 7", entry, err)
 	}
 }
@@ -133,7 +133,7 @@ func TestLogMissesNothingAcrossGapsAndTrims(t *testing.T) {
 func TestUnreadableReportDoesNotBlockTheLog(t *testing.T) {
 	t.Parallel()
 	q, ctx := queuetest.Start(t).Connect(), deadline(t)
-	log := openLog(t, lead(t, q), 0)
+	log := openLog(t, lead(t, q))
 	must(t, q.Conn().Publish("coppice.report."+job, []byte{wire.Version + 1}))
 	must(t, q.Report(ctx, report(1, nil)))
 	if entry, err := log.Next(ctx); err != nil || entry.Err == nil || entry.Report != nil {

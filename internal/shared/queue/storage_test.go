@@ -98,7 +98,7 @@ func TestStorageLimit(t *testing.T) {
 		must(t, term.Delete(ctx, "first", id))
 	}
 	must(t, <-reported)
-	wantReports(t, openLog(t, term, 0), 1, 1)
+	wantReports(t, openLog(t, term), 1, 1)
 	must(t, term.Confirm(ctx))
 	must(t, term.Full())
 }

@@ -22,7 +22,7 @@ type Link struct {
 func NewLink(tb testing.TB, url string) *Link {
 	tb.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(tb, err)
+	Must(tb, err)
 	l := &Link{listener: listener}
 	var carriers sync.WaitGroup
 	carriers.Go(func() {

@@ -20,18 +20,11 @@ import (
 
 const deadline = 90 * time.Second
 
-func must(tb testing.TB, err error) {
-	tb.Helper()
-	if err != nil {
-		tb.Fatal(err)
-	}
-}
-
 // Connect joins the servers at a URL until the test ends.
 func Connect(tb testing.TB, url string) *queue.Queue {
 	tb.Helper()
 	q, err := queue.Connect(tb.Context(), queue.Config{URL: url})
-	must(tb, err)
+	Must(tb, err)
 	tb.Cleanup(q.Close)
 	return q
 }
@@ -85,7 +78,7 @@ func (s *Server) Restart() {
 	s.Stop()
 	var err error
 	s.running, err = queue.StartServer(s.cfg)
-	must(s.tb, err)
+	Must(s.tb, err)
 }
 
 // Cluster is three servers that replicate each other's streams.
@@ -119,7 +112,7 @@ func freePorts(tb testing.TB, n int) []int {
 	ports := make([]int, n)
 	for i := range ports {
 		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		must(tb, err)
+		Must(tb, err)
 		defer listener.Close()
 		ports[i] = listener.Addr().(*net.TCPAddr).Port
 	}
@@ -179,7 +172,7 @@ func (c *Cluster) Restart(i int) {
 	c.tb.Helper()
 	c.Stop(i)
 	s, err := server.NewServer(c.options[i].Clone())
-	must(c.tb, err)
+	Must(c.tb, err)
 	s.Start()
 	c.servers[i] = s
 	if !s.ReadyForConnections(deadline) {
@@ -191,22 +184,22 @@ func (c *Cluster) Restart(i int) {
 func Stored(tb testing.TB, url string) []string {
 	tb.Helper()
 	nc, err := nats.Connect(url, nats.Timeout(deadline))
-	must(tb, err)
+	Must(tb, err)
 	defer nc.Close()
 	js, err := jetstream.New(nc)
-	must(tb, err)
+	Must(tb, err)
 	ctx, cancel := context.WithTimeout(tb.Context(), deadline)
 	defer cancel()
 	subjects := map[string]uint64{}
 	names := js.StreamNames(ctx)
 	for name := range names.Name() {
 		stream, err := js.Stream(ctx, name)
-		must(tb, err)
+		Must(tb, err)
 		info, err := stream.Info(ctx, jetstream.WithSubjectFilter(">"))
-		must(tb, err)
+		Must(tb, err)
 		maps.Copy(subjects, info.State.Subjects)
 	}
-	must(tb, names.Err())
+	Must(tb, names.Err())
 	delete(subjects, "coppice.lease")
 	delete(subjects, "coppice.reserve")
 	return slices.Sorted(maps.Keys(subjects))
