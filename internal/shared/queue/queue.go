@@ -46,8 +46,9 @@ type Queue struct {
 	streams sync.Map
 
 	mu sync.Mutex
-	// relinked is closed and replaced whenever the connection comes back.
-	relinked chan struct{}
+	// link ends and is replaced whenever the connection comes back.
+	link    context.Context
+	endLink context.CancelFunc
 }
 
 // Connect makes one attempt to reach a server, and checks that it can serve.
@@ -70,7 +71,8 @@ func Connect(ctx context.Context, cfg Config) (*Queue, error) {
 }
 
 func dial(ctx context.Context, cfg Config, server *Server, options ...nats.Option) (*Queue, error) {
-	q := &Queue{log: orSilent(cfg.Logger), replicas: cfg.Replicas, server: server, relinked: make(chan struct{})}
+	q := &Queue{log: orSilent(cfg.Logger), replicas: cfg.Replicas, server: server}
+	q.link, q.endLink = context.WithCancel(context.Background())
 	options = append(options,
 		nats.Name(cfg.Name),
 		nats.Timeout(10*time.Second),
@@ -151,15 +153,15 @@ func (q *Queue) relink() {
 	q.log.Info("connected to NATS again")
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	close(q.relinked)
-	q.relinked = make(chan struct{})
+	q.endLink()
+	q.link, q.endLink = context.WithCancel(context.Background())
 }
 
-// nextLink returns a channel that closes when the connection is next mended, as requests sent before then are lost.
-func (q *Queue) nextLink() <-chan struct{} {
+// currentLink returns a context that ends when the connection is next mended, as requests sent before then are lost.
+func (q *Queue) currentLink() context.Context {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	return q.relinked
+	return q.link
 }
 
 // Connected reports whether a server can be reached just now.

@@ -38,8 +38,10 @@ func (q *Queue) retry(ctx context.Context, request func(context.Context) error) 
 	timeout := firstTimeout
 	for pause := firstPause; ctx.Err() == nil; pause = min(2*pause, longestPause) {
 		attempt, cancel := context.WithTimeout(ctx, timeout)
+		// An answer that was due on an earlier connection will never come.
+		unlink := context.AfterFunc(q.currentLink(), cancel)
 		err := request(attempt)
-		if attempt.Err() != nil {
+		if unlink(); errors.Is(attempt.Err(), context.DeadlineExceeded) {
 			timeout = min(2*timeout, longestTimeout)
 		}
 		cancel()

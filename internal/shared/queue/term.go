@@ -220,7 +220,7 @@ func (t *Term) purge(ctx context.Context, stream, subject string, upTo uint64) e
 func (t *Term) upkeep() {
 	tick := time.NewTicker(upkeepEvery)
 	defer tick.Stop()
-	for relinked, reserved := t.q.nextLink(), !t.q.Durable(); ; {
+	for relinked, reserved := t.q.currentLink().Done(), !t.q.Durable(); ; {
 		reserved = reserved || t.reserve()
 		select {
 		case <-t.ctx.Done():
@@ -228,7 +228,7 @@ func (t *Term) upkeep() {
 		case <-tick.C:
 		case <-relinked:
 		}
-		relinked = t.q.nextLink()
+		relinked = t.q.currentLink().Done()
 		if err := t.q.retry(t.ctx, t.q.prepareTasks); err != nil && t.ctx.Err() == nil {
 			t.q.log.Warn("cannot restore the work queue", "error", err)
 		}

@@ -51,7 +51,7 @@ func (q *Queue) NextTask(ctx context.Context) (*wire.Task, error) {
 // pull asks once for a task, and returns nil if it is time to ask again. It speaks JetStream's protocol itself, as the
 // client's Fetch neither notices a reconnect nor shows a message that arrives while it is being cancelled.
 func (q *Queue) pull(ctx context.Context) (*nats.Msg, error) {
-	relinked := q.nextLink()
+	relinked := q.currentLink().Done()
 	answers := make(chan *nats.Msg, 2)
 	sub, err := q.nc.ChanSubscribe(q.nc.NewInbox(), answers)
 	if err != nil {
