@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/internal/console"
+	"github.com/coppice-solver/coppice/internal/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/jobs/kinds"
 	"github.com/coppice-solver/coppice/internal/local"
 )
@@ -17,12 +18,13 @@ func (a *app) solve() *cobra.Command {
 		slots    slotFlags
 		frontier frontierFlag
 		logs     logFlags
+		withWeb  bool
 	)
 	command := &cobra.Command{
 		Use:   "solve FILE",
 		Short: "Solve a problem on this machine's cores",
 		Long: `Solve a problem on this machine's cores. FILE may be compressed, or - for standard input.
-Nothing else needs to be running, and no port is opened.
+Nothing else needs to be running, and no port is opened without --web.
 
 Reading the file counts against the time limit. Ctrl-C ends the run with the best solution so far.`,
 		Example: `  coppice solve examples/workshop.lp
@@ -47,6 +49,13 @@ Reading the file counts against the time limit. Ctrl-C ends the run with the bes
 			}
 			cluster := local.Start(local.Config{Kinds: kinds.All, Worker: worker, MaxFrontier: int(frontier), Logger: logger})
 			defer cluster.Close()
+			var dashboard *web.Local
+			if withWeb {
+				if dashboard, err = serveDashboard(cluster, progress); err != nil {
+					return err
+				}
+				defer dashboard.Close()
+			}
 			job, solution, err := cluster.Solve(ctx, local.Request{Spec: spec, Path: args[0], Start: flags.start, Began: began}, progress.Update)
 			if err != nil {
 				return err
@@ -55,10 +64,15 @@ Reading the file counts against the time limit. Ctrl-C ends the run with the bes
 			if job.ID == "" {
 				warn(job.Warnings)
 			}
-			return a.conclude(job, flags.solution, solution)
+			err = a.conclude(job, flags.solution, solution)
+			if withWeb && job.ID != "" {
+				a.lastLook(ctx, dashboard)
+			}
+			return err
 		},
 	}
 	flags.add(command.Flags())
+	command.Flags().BoolVar(&withWeb, "web", false, "show the run in a dashboard on this machine, and print its address")
 	slots.add(command.Flags())
 	frontier.add(command.Flags())
 	logs.add(command.Flags(), "warn")

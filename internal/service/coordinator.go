@@ -12,6 +12,7 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/coordinator"
 	"github.com/coppice-solver/coppice/internal/coordinator/api"
+	"github.com/coppice-solver/coppice/internal/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/worker"
 )
@@ -94,6 +95,7 @@ func (config CoordinatorConfig) coordinate(ctx context.Context, http *port, b ba
 		Collectors: collectors, ForwardTLS: config.Links.TLS, Logger: config.Logger,
 	})
 	server.MountJobs(api.JobsConfig{Coordinator: c, Kinds: config.Kinds, MaxUpload: config.MaxUpload, MaxDecompressed: config.MaxDecompressed})
+	web.Mount(server)
 
 	group, ctx := errgroup.WithContext(ctx)
 	// The coordinator stops after the worker, to take in what that hands back.
