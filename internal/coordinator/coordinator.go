@@ -64,6 +64,8 @@ type Coordinator struct {
 	// leader is nil until a term's jobs have been restored, and again once the term is over.
 	leader    *leader
 	leaderURL string
+	// hindrance is why this coordinator last failed to stand for leader, until it leads or sees who does.
+	hindrance error
 	// stopped is why Run returned.
 	stopped error
 	// changed is closed and replaced when leader or stopped changes.
@@ -90,11 +92,16 @@ func (c *Coordinator) Run(ctx context.Context) (err error) {
 		ID: rand.Text(), URL: c.cfg.Advertise, TTL: c.cfg.Timings.Lease, Seize: c.cfg.Alone,
 		Patient: c.cfg.Alone || !c.cfg.Queue.Durable(),
 	}
+	candidate.Hindered = func(err error) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.hindrance = err
+	}
 	for ctx.Err() == nil {
 		announce := sync.OnceFunc(func() { c.cfg.Logger.Info("standing by", "leader", c.LeaderURL()) })
 		candidate.Standby = func(url string) {
 			c.mu.Lock()
-			c.leaderURL = url
+			c.leaderURL, c.hindrance = url, nil
 			c.mu.Unlock()
 			announce()
 		}
@@ -114,7 +121,7 @@ func (c *Coordinator) lead(ctx context.Context, term *queue.Term) {
 	l := newLeader(c, term)
 	err := l.takeOver(ctx)
 	if err == nil {
-		c.update(func() { c.leader, c.leaderURL = l, c.cfg.Advertise })
+		c.update(func() { c.leader, c.leaderURL, c.hindrance = l, c.cfg.Advertise, nil })
 		l.log.Info("leading")
 		select {
 		case <-ctx.Done():
@@ -172,6 +179,13 @@ func (c *Coordinator) WaitLeading(ctx context.Context) error {
 		case <-changed:
 		}
 	}
+}
+
+// Hindrance says what keeps this coordinator from standing for leader, or is nil.
+func (c *Coordinator) Hindrance() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.hindrance
 }
 
 // LeaderURL is what the leader advertises, as last seen, or empty if no leader is known.

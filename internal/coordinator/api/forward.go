@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"crypto/tls"
+	"fmt"
 	"net/http"
 	"net/http/httputil"
 	"net/url"
@@ -29,12 +30,20 @@ func newUpstream(config *tls.Config) *http.Transport {
 	return transport
 }
 
+// unavailable adds to a standby's refusal why it does not lead by itself, if NATS is at fault.
+func (s *Server) unavailable(cause error) error {
+	if hindrance := s.config.Health().Hindrance; hindrance != nil {
+		return errorf(client.CodeUnavailable, "%v; this one cannot lead: %v", cause, hindrance)
+	}
+	return errorf(client.CodeUnavailable, "%v", cause)
+}
+
 // forward has the leader answer a request. The leader checks the token again.
 func (s *Server) forward(w http.ResponseWriter, r *http.Request) {
 	address := s.config.Health().LeaderURL
 	leader, err := url.Parse(address)
 	if address == "" || err != nil || r.Header.Get(forwardedHeader) != "" {
-		s.refuse(w, r, errNoLeader)
+		s.refuse(w, r, s.unavailable(errNoLeader))
 		return
 	}
 	// A leader whose machine has frozen never ends a request itself.
@@ -59,7 +68,7 @@ func (s *Server) forward(w http.ResponseWriter, r *http.Request) {
 		},
 		ErrorLog: s.log.StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Debug}),
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, err error) {
-			s.refuse(w, r, errorf(client.CodeUnavailable, "this coordinator is a standby, and cannot reach the leader at %s: %v", address, err))
+			s.refuse(w, r, s.unavailable(fmt.Errorf("this coordinator is a standby, and cannot reach the leader at %s: %w", address, err)))
 		},
 	}
 	// The leader's reply brings these headers itself.

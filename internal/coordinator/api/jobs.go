@@ -40,7 +40,7 @@ func CoordinatorHealth(c *coordinator.Coordinator) func() Health {
 			return Health{Role: RoleLeader, Ready: true}
 		}
 		leader := c.LeaderURL()
-		return Health{Role: RoleStandby, Ready: leader != "", LeaderURL: leader}
+		return Health{Role: RoleStandby, Ready: leader != "", LeaderURL: leader, Hindrance: c.Hindrance()}
 	}
 }
 

@@ -56,6 +56,8 @@ type Health struct {
 	Ready bool `json:"ready"`
 	// LeaderURL is where a standby forwards requests to. The health routes are open, so they keep it to themselves.
 	LeaderURL string `json:"-"`
+	// Hindrance is why a standby cannot stand for leader, or nil.
+	Hindrance error `json:"-"`
 }
 
 // Access says who may use a route, and who answers it.

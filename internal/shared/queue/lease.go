@@ -39,6 +39,8 @@ type Candidate struct {
 	Patient bool
 	// Standby, if set, is called with the leader's URL each time that the lease is found to be another's.
 	Standby func(leaderURL string)
+	// Hindered, if set, is called with the reason each time that NATS fails the candidate.
+	Hindered func(error)
 }
 
 // Lead creates what is missing in NATS and waits until the candidate is the leader. ctx bounds only the wait: the term
@@ -49,7 +51,9 @@ func (q *Queue) Lead(ctx context.Context, c Candidate) (*Term, error) {
 	for ctx.Err() == nil {
 		attempt, cancel := context.WithTimeout(ctx, longestTimeout)
 		term, err := e.try(attempt)
-		cancel()
+		if cancel(); err != nil && c.Hindered != nil {
+			c.Hindered(err)
+		}
 		switch {
 		case term != nil:
 			return term, nil
@@ -116,6 +120,9 @@ func (e *election) try(ctx context.Context) (*Term, error) {
 	case errors.Is(err, ErrStorage):
 		// The holder cannot write either, so its silence says nothing.
 		e.since = time.Now()
+	case errors.Is(err, context.DeadlineExceeded):
+		// This is all that a client sees of a server whose disk has refused a write.
+		err = errors.New("NATS answers reads but not writes; if its disk is full, make room and restart it")
 	}
 	return nil, fmt.Errorf("take the lease: %w", err)
 }
