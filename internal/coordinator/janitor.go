@@ -68,6 +68,10 @@ func (l *leader) sweep() error {
 	if err != nil {
 		return err
 	}
+	// The clock of a suspended machine may stand still. Had a successor begun by now, its jobs would pass for litter.
+	if err := l.term.Confirm(l.ctx); err != nil {
+		return err
+	}
 	used, known := l.instancesInUse()
 	// An entry without a hash stands for a log.
 	for _, id := range logs {
