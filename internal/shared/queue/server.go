@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -119,6 +120,10 @@ func (s *Server) mend(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-s.faulted:
+		case <-time.After(2 * time.Second):
+			if s.cramped() {
+				s.diskFault.Store(new("the limit was set when the disk had less room"))
+			}
 		}
 		for s.diskFault.Load() != nil {
 			if sleep(ctx, time.Second); ctx.Err() != nil {
@@ -136,6 +141,21 @@ func (s *Server) mend(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// cramped reports that the store has reached its default limit, and that a restart would raise it. The server works
+// that limit out only when it starts, so one that started on a full disk would never take a write again.
+func (s *Server) cramped() bool {
+	var disk syscall.Statfs_t
+	if s.cfg.MaxStore != 0 || s.cfg.Dir == "" || syscall.Statfs(s.cfg.Dir, &disk) != nil {
+		return false
+	}
+	state, err := s.running.Load().Jsz(nil)
+	if err != nil {
+		return false
+	}
+	used, free := float64(state.Store), float64(disk.Bavail)*float64(disk.Bsize)
+	return used+largestMessage > float64(state.Config.MaxStore) && 0.75*(used+free) > used+probeSize
 }
 
 func (s *Server) hasRoom() bool {
