@@ -95,7 +95,7 @@ type Run struct {
 	// Note gives the reason for the verdict.
 	Note string `json:"note,omitempty"`
 	// Result is the run's job, or nil before it has one. Only Client.Run fills in its history.
-	Result *Job `json:"result"`
+	Result *Job `json:"result,omitempty"`
 	// Checked says that the run's solution file was read back and passed the checker. Fault says why it did not.
 	Checked bool   `json:"checked"`
 	Fault   string `json:"fault,omitempty"`

@@ -120,7 +120,7 @@ func (c *Client) Cancel(ctx context.Context, id string) (Job, error) {
 
 // Delete removes a job with its solution.
 func (c *Client) Delete(ctx context.Context, id string) error {
-	return c.call(ctx, request{method: http.MethodDelete, path: jobPath(id)}, func(io.Reader) error { return nil })
+	return c.call(ctx, request{method: http.MethodDelete, path: jobPath(id)}, ignoreBody)
 }
 
 // Workers lists the workers that the coordinator hears from.
@@ -129,10 +129,7 @@ func (c *Client) Workers(ctx context.Context) ([]Worker, error) {
 	return list.Workers, err
 }
 
-// jobPath escapes dots as well, so that no id can name another route.
-func jobPath(id string) string {
-	return "/v1/jobs/" + strings.ReplaceAll(url.PathEscape(id), ".", "%2E")
-}
+func jobPath(id string) string { return "/v1/jobs/" + segment(id) }
 
 func fetch[Reply any](ctx context.Context, c *Client, r request) (reply Reply, err error) {
 	err = c.call(ctx, r, func(body io.Reader) error {

@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"strconv"
 	"strings"
 	"time"
 
@@ -14,6 +13,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/coppice-solver/coppice/internal/coordinator/campaign/plan"
 )
 
 // takes accepts exactly the named arguments.
@@ -67,15 +68,9 @@ func (d *duration) String() string {
 }
 
 func (d *duration) Set(text string) error {
-	if seconds, err := strconv.ParseFloat(text, 64); err == nil {
-		text = strconv.FormatFloat(seconds, 'f', -1, 64) + "s"
-	}
-	parsed, err := time.ParseDuration(text)
-	if err != nil || parsed <= 0 {
-		return errors.New("write a time above zero, such as 90, 90s, 1.5h or 2h30m, or leave the flag out")
-	}
+	parsed, err := plan.ParseTime(text)
 	*d = duration(parsed)
-	return nil
+	return err
 }
 
 // size is a flag that takes a number of bytes.

@@ -43,12 +43,8 @@ func (f *jobFlags) spec(a *app, path string) (client.Spec, error) {
 		Name: filepath.Base(path), Kind: f.kind, TimeLimit: time.Duration(f.timeLimit).Seconds(), Gap: &f.gap, Seed: f.seed,
 		Options: map[string]string{},
 	}
-	for _, pair := range f.set {
-		key, value, found := strings.Cut(pair, "=")
-		if !found {
-			return spec, usagef("--set takes key=value, not %q", pair)
-		}
-		spec.Options[strings.TrimSpace(key)] = strings.TrimSpace(value)
+	if err := setOptions(spec.Options, f.set); err != nil {
+		return spec, err
 	}
 	if err := spec.Validate(); err != nil {
 		return spec, usage(err)
@@ -57,4 +53,15 @@ func (f *jobFlags) spec(a *app, path string) (client.Spec, error) {
 		return spec, usagef("the file and --start cannot both be standard input")
 	}
 	return spec, f.solution.check(a, path)
+}
+
+func setOptions(options map[string]string, pairs []string) error {
+	for _, pair := range pairs {
+		key, value, found := strings.Cut(pair, "=")
+		if !found {
+			return usagef("--set takes key=value, not %q", pair)
+		}
+		options[strings.TrimSpace(key)] = strings.TrimSpace(value)
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package coordinator
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/coppice-solver/coppice/internal/shared/queue"
@@ -98,5 +99,5 @@ func (l *leader) remains(id string) (keep string, over bool) {
 	if j := l.jobs[id]; j != nil {
 		return j.rec.Checkpoint, j.over() && !j.loaded
 	}
-	return "", !l.arriving[id]
+	return "", !l.arriving[id] && !strings.HasPrefix(id, GuestPrefix)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/coordinator"
 	"github.com/coppice-solver/coppice/internal/coordinator/api"
+	"github.com/coppice-solver/coppice/internal/coordinator/campaign"
 	"github.com/coppice-solver/coppice/internal/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/worker"
@@ -94,13 +95,20 @@ func (config CoordinatorConfig) coordinate(ctx context.Context, http *port, b ba
 		Token: http.Token, Hosts: []string{http.address.host, config.advertisedHost()}, Health: health,
 		Collectors: collectors, ForwardTLS: config.Links.TLS, Logger: config.Logger,
 	})
-	server.MountJobs(api.JobsConfig{Coordinator: c, Kinds: config.Kinds, MaxUpload: config.MaxUpload, MaxDecompressed: config.MaxDecompressed})
+	campaigns := campaign.NewService(c, config.Kinds, config.Logger)
+	server.MountJobs(api.JobsConfig{
+		Coordinator: c, Kinds: config.Kinds, Campaigns: campaigns, MaxUpload: config.MaxUpload, MaxDecompressed: config.MaxDecompressed,
+	})
 	web.Mount(server)
 
 	group, ctx := errgroup.WithContext(ctx)
 	// The coordinator stops after the worker, to take in what that hands back.
 	leading, stopLeading := context.WithCancel(context.WithoutCancel(ctx))
 	group.Go(func() error { return c.Run(leading) })
+	group.Go(func() error {
+		campaigns.Run(ctx)
+		return nil
+	})
 	group.Go(func() error {
 		defer stopLeading()
 		if with.worker != nil {

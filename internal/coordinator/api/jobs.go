@@ -10,6 +10,7 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/coordinator"
+	"github.com/coppice-solver/coppice/internal/coordinator/campaign"
 	"github.com/coppice-solver/coppice/internal/jobs"
 )
 
@@ -23,6 +24,8 @@ const (
 type JobsConfig struct {
 	Coordinator *coordinator.Coordinator
 	Kinds       jobs.Catalog
+	// Campaigns is nil on a server that keeps none.
+	Campaigns *campaign.Service
 	// MaxUpload limits a submission as it travels, and MaxDecompressed each of its files once unpacked, in bytes.
 	MaxUpload, MaxDecompressed int64
 }
@@ -44,7 +47,7 @@ func CoordinatorHealth(c *coordinator.Coordinator) func() Health {
 	}
 }
 
-// MountJobs adds the routes for jobs and workers, and the API's description.
+// MountJobs adds the routes for jobs, workers and campaigns, and the API's description.
 func (s *Server) MountJobs(config JobsConfig) {
 	config.MaxUpload = cmp.Or(config.MaxUpload, DefaultMaxUpload)
 	config.MaxDecompressed = cmp.Or(config.MaxDecompressed, DefaultMaxDecompressed)
@@ -64,6 +67,7 @@ func (s *Server) MountJobs(config JobsConfig) {
 	s.Handle("POST /v1/jobs/{job}/resume", Leader, j.change(c.Resume))
 	s.Handle("POST /v1/jobs/{job}/cancel", Leader, j.change(c.Cancel))
 	s.Handle("DELETE /v1/jobs/{job}", Leader, j.delete)
+	s.mountCampaigns(j)
 }
 
 func list[T any](c *coordinator.Coordinator, name string, all func(context.Context) []T) Handler {

@@ -126,6 +126,92 @@ paths:
                 required: [workers]
                 properties: {workers: {type: array, items: {$ref: "#/components/schemas/Worker"}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns:
+    get:
+      operationId: listCampaigns
+      summary: List the campaigns, without their instances, configurations and runs
+      responses:
+        "200":
+          description: The campaigns
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [campaigns]
+                properties: {campaigns: {type: array, items: {$ref: "#/components/schemas/Campaign"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns/{campaign}:
+    parameters: [{$ref: "#/components/parameters/Campaign"}]
+    put:
+      operationId: startCampaign
+      summary: Create a campaign or give it a new plan, and lift its cancellation
+      description: Recorded runs are kept. A plan that gives their names another meaning is a conflict.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/CampaignPlan"}}}
+      responses:
+        "200": {$ref: "#/components/responses/Campaign"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      operationId: getCampaign
+      summary: Get a campaign as it stands, with empty histories
+      responses:
+        "200": {$ref: "#/components/responses/Campaign"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      operationId: deleteCampaign
+      summary: Remove a campaign with its runs, jobs and instances
+      responses:
+        "204": {description: The campaign is gone}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns/{campaign}/instances:
+    parameters: [{$ref: "#/components/parameters/Campaign"}]
+    post:
+      operationId: uploadInstance
+      summary: Upload one of the plan's instances, in the form of a job's submission
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              required: [file]
+              properties:
+                spec: {$ref: "#/components/schemas/Spec"}
+                file: {type: string, format: binary}
+      responses:
+        "204": {description: The instance is stored}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns/{campaign}/cancel:
+    parameters: [{$ref: "#/components/parameters/Campaign"}]
+    post:
+      operationId: cancelCampaign
+      summary: Drop the runs in flight, and start no more
+      responses:
+        "200": {$ref: "#/components/responses/Campaign"}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns/{campaign}/runs/{run}:
+    parameters:
+      - {$ref: "#/components/parameters/Campaign"}
+      - {name: run, in: path, required: true, schema: {type: string}, description: The run's key}
+    get:
+      operationId: getRun
+      summary: Get a run, with its history once it is recorded
+      responses:
+        "200":
+          description: The run
+          content: {application/json: {schema: {$ref: "#/components/schemas/Run"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /v1/campaigns/{campaign}/report:
+    parameters: [{$ref: "#/components/parameters/Campaign"}]
+    get:
+      operationId: getReport
+      summary: Get the report of the runs recorded so far
+      responses:
+        "200":
+          description: A page that stands alone
+          content: {text/html: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/openapi.json:
     get:
       operationId: describe
@@ -165,7 +251,11 @@ components:
     token: {type: http, scheme: bearer, description: Needed if the coordinator was given a token}
   parameters:
     Job: {name: job, in: path, required: true, schema: {type: string}, description: The job's id}
+    Campaign: {name: campaign, in: path, required: true, schema: {type: string, pattern: "^[a-z0-9]{1,32}$"}, description: The campaign's id}
   responses:
+    Campaign:
+      description: The campaign
+      content: {application/json: {schema: {$ref: "#/components/schemas/Campaign"}}}
     Job:
       description: The job as it stands
       content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}
@@ -296,6 +386,89 @@ components:
         start: {type: number, description: On the clock of the job's seconds}
         end: {type: number}
         outcome: {type: string, enum: [running, done, stopped, failed, lost]}
+    Campaign:
+      type: object
+      required: [campaign, name, status, total, done, running, solved, wrong, verdicts, created]
+      properties:
+        campaign: {type: string}
+        name: {type: string}
+        status: {type: string, enum: [running, finished, cancelled]}
+        waiting: {type: string, description: Why no run has slots}
+        total: {type: integer}
+        done: {type: integer}
+        running: {type: integer}
+        solved: {type: integer}
+        wrong: {type: integer}
+        verdicts: {type: object, additionalProperties: {type: integer}}
+        created: {type: string, format: date-time}
+        instances: {type: array, items: {$ref: "#/components/schemas/CampaignInstance"}}
+        configs: {type: array, items: {$ref: "#/components/schemas/CampaignConfig"}}
+        runs: {type: array, items: {$ref: "#/components/schemas/Run"}}
+        missing: {type: array, items: {type: string}, description: The hashes of the instances to upload}
+    CampaignPlan:
+      type: object
+      required: [name, instances, configs, runs]
+      properties:
+        name: {type: string}
+        priority: {type: integer}
+        instances: {type: array, items: {$ref: "#/components/schemas/CampaignInstance"}}
+        configs: {type: array, items: {$ref: "#/components/schemas/CampaignConfig"}}
+        runs: {type: array, items: {$ref: "#/components/schemas/RunID"}}
+    CampaignInstance:
+      type: object
+      required: [name, kind, sense, hash, description, reference]
+      properties:
+        name: {type: string}
+        kind: {type: string}
+        sense: {type: string, enum: [minimize, maximize]}
+        hash: {type: string, description: That of a job on this instance}
+        description: {type: string}
+        reference: {$ref: "#/components/schemas/Reference"}
+    Reference:
+      type: object
+      properties:
+        status: {type: string, enum: [optimal, feasible, infeasible, unbounded]}
+        objective: {type: number}
+        bound: {type: number}
+    CampaignConfig:
+      type: object
+      required: [name, gap, slots]
+      properties:
+        name: {type: string}
+        time_limit: {type: number}
+        gap: {type: number}
+        slots: {type: integer}
+        options: {type: object, additionalProperties: {type: string}}
+    RunID:
+      type: object
+      required: [instance, config, seed]
+      properties:
+        instance: {type: string}
+        config: {type: string}
+        seed: {type: integer}
+    Run:
+      type: object
+      required: [instance, config, seed, key, verdict, checked]
+      properties:
+        instance: {type: string}
+        config: {type: string}
+        seed: {type: integer}
+        key: {type: string}
+        verdict:
+          type: string
+          enum: [ok, new_best, unverified, limit_reached, wrong_objective, invalid_bound, invalid_solution, contradiction, failed, pending]
+        note: {type: string}
+        result: {$ref: "#/components/schemas/Job"}
+        checked: {type: boolean}
+        fault: {type: string}
+        machines: {type: array, items: {$ref: "#/components/schemas/Machine"}}
+    Machine:
+      type: object
+      required: [hardware, build, highs]
+      properties:
+        hardware: {type: string}
+        build: {type: string}
+        highs: {type: string}
     Worker:
       type: object
       required: [id, host, build, highs, hardware, slots, busy, last_seen, leaving]

@@ -48,7 +48,7 @@ func TestTheDescriptionMatchesTheRoutesAndTheTypes(t *testing.T) {
 	}
 
 	c := comparison{t: t, schemas: document.Components.Schemas, seen: map[string]bool{}}
-	for _, value := range []any{client.Spec{}, client.Job{}, client.Detail{}, client.Worker{}, client.Error{}, Health{}} {
+	for _, value := range []any{client.Spec{}, client.Job{}, client.Detail{}, client.Worker{}, client.Error{}, Health{}, client.Campaign{}, client.CampaignPlan{}} {
 		c.object(reflect.TypeOf(value))
 	}
 	if len(c.seen) != len(c.schemas) {
@@ -69,9 +69,9 @@ func (c comparison) object(typ reflect.Type) {
 	c.seen[typ.Name()] = true
 	described := c.schemas[typ.Name()]
 	fields := 0
-	for field := range typ.Fields() {
+	for _, field := range reflect.VisibleFields(typ) {
 		name, options, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if name == "-" {
+		if name == "-" || field.Anonymous {
 			continue
 		}
 		fields++

@@ -28,6 +28,18 @@ var errForm = errorf(client.CodeInvalidRequest,
 	"send a multipart/form-data body with these parts, in this order: spec (JSON, optional), file, start (optional)")
 
 func (j *jobRoutes) submit(w http.ResponseWriter, r *http.Request) error {
+	return j.receive(w, r, func(submission coordinator.Submission) error {
+		job, err := j.Coordinator.Submit(r.Context(), submission)
+		if err != nil {
+			return err
+		}
+		w.Header().Set("Location", "/v1/jobs/"+job.ID)
+		return Reply(w, http.StatusCreated, job)
+	})
+}
+
+// receive parses an upload, and keeps its turn until use returns.
+func (j *jobRoutes) receive(w http.ResponseWriter, r *http.Request, use func(coordinator.Submission) error) error {
 	tooLarge := errorf(client.CodeTooLarge, "the upload is larger than this cluster's limit of %s (--max-upload); compress the file",
 		humanize.IBytes(uint64(j.MaxUpload)))
 	if r.ContentLength > j.MaxUpload {
@@ -59,12 +71,7 @@ func (j *jobRoutes) submit(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	job, err := j.Coordinator.Submit(r.Context(), submission)
-	if err != nil {
-		return err
-	}
-	w.Header().Set("Location", "/v1/jobs/"+job.ID)
-	return Reply(w, http.StatusCreated, job)
+	return use(submission)
 }
 
 // readForm parses each file as it arrives. Nothing is stored unless the form is complete.

@@ -88,6 +88,9 @@ func (q *Queue) Blob(ctx context.Context, hash string) ([]byte, error) {
 	return content, nil
 }
 
+// Blob is Queue.Blob.
+func (t *Term) Blob(ctx context.Context, hash string) ([]byte, error) { return t.q.Blob(ctx, hash) }
+
 func (q *Queue) readBlob(ctx context.Context, hash string) ([]byte, error) {
 	head, err := q.last(ctx, blobStream, BlobKey{Owner: "*", Hash: hash}.subject("0"))
 	if err != nil {
