@@ -96,6 +96,8 @@ func (r *run) deliver(point []float64) float64 {
 		if r.Type[j] == model.Integer {
 			x[j] = math.Round(x[j])
 			b.fix(int32(j), x[j])
+		} else if whole := math.Round(x[j]); math.Abs(x[j]-whole) < 1e-9 {
+			x[j] = whole // Left in, such noise would make one solution look like several.
 		}
 	}
 	if objective, err := r.env.Submit(encodeSolution(x[:r.userCols])); err == nil {
