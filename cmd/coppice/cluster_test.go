@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -56,7 +55,11 @@ func TestAJobsLifeFromTheCommandLine(t *testing.T) {
 	waiting.CtrlC()
 	waiting.Wait().Expect(t, exitFailure, "the job goes on")
 	ended(t, server.Run(t, "pause", long, "--json"), client.StatusPaused)
-	expectSolution(t, ended(t, server.Run(t, "result", long, "--solution", solution, "--json"), client.StatusPaused), model, solution)
+	// The stopped task may still be handing in solutions.
+	paused := ended(t, server.Run(t, "result", long, "--solution", solution, "--json"), client.StatusPaused)
+	if file := program.JSON[client.Job](t, program.Run(t, "check", model, solution, "--json").Expect(t, 0)); *file.Objective > *paused.Objective {
+		t.Errorf("the file has %v, and the job %v", *file.Objective, *paused.Objective)
+	}
 	server.Run(t, "resume", long).Expect(t, 0, long)
 	testkit.Eventually(t, "the job runs again", func() bool { return status(t, server, long).BusySlots == 1 })
 	watching := program.Start(t, "watch", long, "--json", "--server", server.URL)
@@ -138,7 +141,17 @@ func TestTheDataFolder(t *testing.T) {
 		}
 	}
 
-	natsAddress := regexp.MustCompile(`NATS=.*@(.*)`).FindStringSubmatch(readFile(t, program.JoinFile(data)))[1]
+	links, _, _ := joinOf(t, data)
+	again := program.Command{Env: []string{"COPPICE_REDIS=" + links.Redis}}.Listen(t, "serve", "--data", data, "--slots", "0")
+	_, redisAddress, _ := strings.Cut(links.Redis, "@")
+	redis, err := net.Dial("tcp", redisAddress)
+	if err != nil {
+		t.Fatalf("with its own join file in the environment, serve started no Redis: %v", err)
+	}
+	redis.Close()
+	again.Stop().Expect(t, 0)
+
+	_, natsAddress, _ := strings.Cut(links.NATS, "@")
 	squatter, err := net.Listen("tcp", natsAddress)
 	if err != nil {
 		t.Fatal(err)

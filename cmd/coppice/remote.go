@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"reflect"
 
 	"github.com/spf13/cobra"
 
@@ -84,12 +85,23 @@ func (a *app) follow(r *remote, id string, target solutionFlag) error {
 }
 
 // deliver fetches a job's solution if it is wanted, and concludes.
-func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target solutionFlag) error {
+func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target solutionFlag) (err error) {
 	var solution []byte
-	if target != "" {
-		var err error
+	// A job that has not ended may improve between two requests, and what is printed should describe the file.
+	// One that improves all the time leaves a file that is at most a moment behind.
+	for tries := 0; target != "" && tries < 10; tries++ {
 		if solution, err = r.Solution(ctx, job.ID); err != nil && client.CodeOf(err) != client.CodeNoSolution {
 			return err
+		}
+		if job.Status.Ended() {
+			break
+		}
+		before := job
+		if job, err = r.Job(ctx, job.ID); err != nil {
+			return err
+		}
+		if !job.Status.Ended() && reflect.DeepEqual(job.Objective, before.Objective) {
+			break
 		}
 	}
 	return a.conclude(job, target, solution)

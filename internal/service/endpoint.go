@@ -129,6 +129,8 @@ func (p *port) serve(ctx context.Context, handler http.Handler, log hclog.Logger
 	if server.Shutdown(drain) != nil {
 		_ = server.Close()
 	}
-	<-ended
+	if err := <-ended; !errors.Is(err, http.ErrServerClosed) {
+		return fmt.Errorf("serve HTTP: %w", err)
+	}
 	return nil
 }

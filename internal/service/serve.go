@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/url"
+	"strings"
 
 	"github.com/hashicorp/go-hclog"
 
@@ -120,7 +121,8 @@ func (m *machine) startNATS(ctx context.Context, b *backend) (stop func(), err e
 func (m *machine) startRedis(ctx context.Context, b *backend) (stop func(), err error) {
 	dial := board.Config{URL: m.Links.Redis, TLS: m.Links.TLS, Logger: m.Logger}
 	stopServer := func() error { return nil }
-	if m.join.Redis = dial.URL; dial.URL == "" {
+	// A URL with our own password came from our join file, by way of the environment.
+	if m.join.Redis = dial.URL; dial.URL == "" || strings.Contains(dial.URL, m.identity.RedisPassword) {
 		at := settle(m.redisAt, &m.identity.RedisPort, m.Logger.With("server", "Redis"))
 		server, err := board.StartServer(ctx, board.ServerConfig{
 			Listen: at.String(), Password: m.identity.RedisPassword, CertFile: m.CertFile, KeyFile: m.KeyFile,

@@ -20,9 +20,17 @@ import (
 	"github.com/coppice-solver/coppice/internal/worker"
 )
 
-// brokenMPS has a fault in line 5, and then far more text than the network's buffers hold.
-func brokenMPS() io.Reader {
-	return strings.NewReader("NAME x\nROWS\n N cost\nCOLUMNS\n x cost one\n" + strings.Repeat(" y cost 1\n", 3<<20))
+// expectEarlyRefusal sends a file that is refused at its start, and is far larger than the network's buffers.
+func expectEarlyRefusal(t *testing.T, s site) {
+	t.Helper()
+	retried := client.WithOnRetry(func(err error) { t.Errorf("the refusal was lost: %v", err) })
+	c := must(client.New(s.http.URL, client.WithToken(s.server.config.Token), retried))(t)
+	must(c.Jobs(deadline(t)))(t)
+	letter := strings.Repeat("Dear solver,\n", 2<<20)
+	for range 3 {
+		_, err := c.Submit(deadline(t), client.Spec{Name: "letter.txt"}, strings.NewReader(letter), nil)
+		expectCode(t, err, client.CodeInvalidInput, "letter.txt")
+	}
 }
 
 func TestAJobFromUploadToSolution(t *testing.T) {
@@ -143,8 +151,9 @@ func TestBadSubmissionsAreExplainedAndLeaveNoJob(t *testing.T) {
 	if r := s.do(t, "POST", "/v1/jobs", strings.NewReader(good)); !strings.Contains(r.refusal.Message, "multipart") {
 		t.Errorf("got %s", r.body)
 	}
-	_, err := s.Submit(deadline(t), client.Spec{Name: "big.mps"}, brokenMPS(), nil)
-	if refusal, _ := errors.AsType[*client.Error](err); refusal == nil || refusal.File != "big.mps" || refusal.Line != 5 {
+	expectEarlyRefusal(t, s)
+	_, err := s.Submit(deadline(t), client.Spec{Name: "bad.mps"}, strings.NewReader("NAME x\nROWS\n N cost\nCOLUMNS\n x cost one\nENDATA\n"), nil)
+	if refusal, _ := errors.AsType[*client.Error](err); refusal == nil || refusal.File != "bad.mps" || refusal.Line != 5 {
 		t.Errorf("got %#v", err)
 	}
 	if r := s.do(t, "GET", "/v1/jobs", nil); r.body != `{"jobs":[]}`+"\n" {
@@ -197,8 +206,7 @@ func TestAStandbyForwardsAndAWaitOutlastsTheLeader(t *testing.T) {
 		}
 	}
 	id := standby.submit(t, client.Spec{Gap: new(0.0)}, knapsack).ID
-	_, err := standby.Submit(ctx, client.Spec{Name: "big.mps"}, brokenMPS(), nil)
-	expectCode(t, err, client.CodeInvalidInput, "big.mps:5")
+	expectEarlyRefusal(t, standby)
 	if r := standby.do(t, "GET", "/v1/jobs", nil, "Authorization", "Bearer "+token, forwardedHeader, "1"); r.status != http.StatusServiceUnavailable {
 		t.Errorf("a request was forwarded twice: %d", r.status)
 	}

@@ -68,7 +68,7 @@ func (c Command) Start(tb testing.TB, args ...string) *Process {
 	inherited := slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "COPPICE_") && !strings.HasPrefix(entry, "COPPICE_HIGHS=")
 	})
-	p.cmd.Env, p.cmd.Dir, p.cmd.SysProcAttr = append(inherited, c.Env...), c.Dir, &syscall.SysProcAttr{Setpgid: true}
+	p.cmd.Env, p.cmd.Dir, p.cmd.SysProcAttr = slices.Concat(inherited, c.Env), c.Dir, &syscall.SysProcAttr{Setpgid: true}
 	p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = c.Stdin, &p.stdout, &p.stderr
 	// A child that outlives the process must not keep Wait from returning.
 	p.cmd.WaitDelay = 5 * time.Second

@@ -22,9 +22,9 @@ func download(ctx context.Context, scratch string) (wheel string, err error) {
 	if err != nil {
 		return "", err
 	}
-	command := append(pip, "download", "--quiet", "--disable-pip-version-check", "--no-input",
+	pip = append(pip, "download", "--quiet", "--disable-pip-version-check", "--no-input",
 		"--no-deps", "--only-binary", ":all:", "--dest", "wheels", requirement)
-	if err := run(ctx, scratch, command...); err != nil {
+	if err := run(ctx, scratch, pip...); err != nil {
 		return "", fmt.Errorf("pip could not download HiGHS: %w\nTry again once pip works, %s", err, byHand)
 	}
 	wheels, err := filepath.Glob(filepath.Join(scratch, "wheels", "*.whl"))
