@@ -15,8 +15,8 @@ import (
 const (
 	// watching is how recent a request must be to come from a page that is still open. A page asks every second.
 	watching = 5 * time.Second
-	// lastLook gives such a page two more turns.
-	lastLook = 2500 * time.Millisecond
+	// lastLook gives such a page a few more turns.
+	lastLook = 3 * time.Second
 )
 
 // Local serves the dashboard of a local run, on a free port of loopback.

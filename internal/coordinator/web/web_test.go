@@ -85,8 +85,54 @@ func TestClusterDashboard(t *testing.T) {
 	b.press("Delete")
 	b.sees("main", "No jobs yet")
 
+	useCampaigns(t, b, server)
+
 	b.press("Forget token")
 	b.sees("h1", "needs a token")
+}
+
+func useCampaigns(t *testing.T, b *browser, server program.Server) {
+	list := program.WriteFile(t, "<b>set.test", program.Example("workshop.lp")+"\n")
+	start := func(flags ...string) {
+		args := []string{"campaign", "run", list, "--time-limit", "1h", "--out", t.TempDir(), "--detach", "--token", token}
+		server.Run(t, append(args, flags...)...).Expect(t, 0)
+	}
+	open := func(status string) {
+		b.press("Campaigns")
+		b.until(`[...document.querySelectorAll("tbody tr")].some((row) =>
+			row.textContent.includes("<b>set") && row.textContent.includes(%s) && (row.querySelector("a").click(), true))`, status)
+		b.sees("h1", "<b>set")
+	}
+
+	start("--solu", program.WriteFile(t, "wrong.solu", "=opt= workshop 1000\n"))
+	open("finished")
+	b.sees(".notice", "1 run gave a wrong answer")
+	b.press("Download report")
+	if report := b.downloaded("*.html"); !strings.Contains(report, "workshop") {
+		t.Errorf("the report begins %.200q", report)
+	}
+	b.press("workshop")
+	b.sees(".figures", "1521")
+
+	// These runs want more slots than there are, so they only fill the table.
+	start("--seeds", "120", "--slots", "99")
+	open("running")
+	b.press("Next")
+	b.sees(".pager", "51–100 of 120")
+	b.press("Seed")
+	b.press("Seed")
+	b.sees("tbody tr:first-child", "119")
+	b.fill("[type=search]", "no such run")
+	b.sees("main", "Nothing matches")
+	b.press("Cancel campaign")
+	b.sees("dialog", "recorded runs remain")
+	b.press("Cancel campaign")
+	b.sees(".heading", "cancelled")
+	b.press("Delete")
+	b.sees("dialog", "cannot be undone")
+	b.press("Delete")
+	b.sees("h1", "Campaigns")
+	b.until(`document.querySelectorAll("tbody tr").length === 1`)
 }
 
 func TestLocalDashboard(t *testing.T) {

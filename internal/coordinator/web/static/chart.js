@@ -41,11 +41,11 @@ export function historyChart(signal) {
 
   function create() {
     const axis = { stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false }, font: "12px system-ui" };
-    const line = (label, name) => ({
-      label, stroke: colour(name), width: 2, paths: uPlot.paths.stepped({ align: 1 }), points: { show: false },
+    const line = (label, name, marked) => ({
+      label, stroke: colour(name), width: 2, paths: uPlot.paths.stepped({ align: 1 }),
+      points: { show: true, size: 6, fill: colour(name), filter: () => points.flatMap((point, i) => (marked(point, i) ? [i] : [])) },
       value: (_plot, value, series, index) => number(index == null ? plot?.data[series].at(-1) : value),
     });
-    const solutions = { show: true, size: 6, fill: colour("incumbent"), filter: () => points.flatMap((point, i) => (point.source ? [i] : [])) };
     const range = (_plot, low, high) => padded(...(close && !everything.checked && !zoomed ? close : [low ?? 0, high ?? 0]));
     const width = (_plot, labels) => 20 + 7 * Math.max(3, ...(labels ?? []).map((label) => label.length));
     return new uPlot({
@@ -53,11 +53,12 @@ export function historyChart(signal) {
       scales: { x: { time: false, range: (_plot, low, high) => (zoomed ? [low, high] : [0, high || 1]) }, y: { range } },
       series: [
         { label: "Time", value: (_plot, value, _series, index) => duration(index == null ? points.at(-1).seconds : value) },
-        { ...line("Incumbent", "incumbent"), points: solutions },
-        line("Bound", "bound"),
+        line("Incumbent", "incumbent", (point) => point.source),
+        // A bound that came only at the end has no line.
+        line("Bound", "bound", (_point, i) => i === points.length - 1),
       ],
       axes: [
-        { ...axis, size: 30, space: 70, incrs: TIME_STEPS, values: (_plot, values) => values.map(duration) },
+        { ...axis, size: 30, space: 90, incrs: TIME_STEPS, values: (_plot, values) => values.map((value) => duration(value, true)) },
         { ...axis, size: width, values: (_plot, values) => values.map((value) => number(value)) },
       ],
       cursor: { drag: { setScale: false } },

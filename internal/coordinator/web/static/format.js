@@ -18,11 +18,12 @@ export function percent(gap) {
   return `${gap < 1e-3 ? Number((100 * gap).toPrecision(2)) : (100 * gap).toFixed(2)}%`;
 }
 
-export function duration(seconds) {
+// duration leaves out the seconds of a time of hours, unless it must be exact.
+export function duration(seconds, exact = false) {
   if (seconds == null) return NONE;
   if (seconds < 60) return `${Number(seconds.toFixed(seconds < 10 ? 2 : 1))}s`;
   const whole = Math.round(seconds);
-  const parts = [[Math.floor(whole / 3600), "h"], [Math.floor(whole / 60) % 60, "m"], [whole < 3600 ? whole % 60 : 0, "s"]];
+  const parts = [[Math.floor(whole / 3600), "h"], [Math.floor(whole / 60) % 60, "m"], [exact || whole < 3600 ? whole % 60 : 0, "s"]];
   return parts.filter(([n]) => n > 0).map((part) => part.join("")).join(" ");
 }
 

@@ -47,7 +47,14 @@ const summary = (job) => [
     ["Busy slots", hasEnded(job) ? NONE : `${count(job.busy_slots)} of ${count(job.allotted_slots)}`]),
 ];
 
-function strategies(all) {
+// A strategy's own time counts a task only once it has reported, so one that runs all along would show none.
+function withSlotTime(strategy, timeline) {
+  const own = timeline.filter((span) => span.type === strategy.type && span.name === strategy.name);
+  return { ...strategy, seconds: Math.max(strategy.seconds, own.reduce((sum, span) => sum + span.end - span.start, 0)) };
+}
+
+function strategies(detail) {
+  const all = detail.strategies.map((strategy) => withSlotTime(strategy, detail.timeline));
   if (all.length === 0) return empty("No task has started.");
   const most = Math.max(...all.map((strategy) => strategy.improvements));
   return table([
@@ -55,7 +62,7 @@ function strategies(all) {
     { title: "Better solutions", cell: (s) => [meter(s.improvements, most), count(s.improvements)] },
     { title: "Tasks", class: "number", cell: (s) => count(s.tasks) },
     { title: "Slot time", class: "number medium", cell: (s) => duration(s.seconds) },
-  ], all.toSorted((a, b) => b.improvements - a.improvements || b.seconds - a.seconds), (s) => `${s.type} ${s.name}`);
+  ], all.sort((a, b) => b.improvements - a.improvements || b.seconds - a.seconds), (s) => `${s.type} ${s.name}`);
 }
 
 function solutions(job) {
@@ -86,6 +93,14 @@ export function jobPage({ refresh, signal }, id) {
   progress.hidden = true;
   // What was drawn for a job that has ended stays true.
   let final = false;
+  // The host of each worker that has been asked about, or nothing for one that had already gone.
+  const hosts = new Map();
+
+  async function learnHosts(timeline) {
+    if (timeline.every((span) => hosts.has(span.worker))) return;
+    for (const worker of (await get("workers")).workers) hosts.set(worker.id, worker.host);
+    for (const span of timeline) hosts.set(span.worker, hosts.get(span.worker));
+  }
 
   async function update() {
     const job = await get(route`jobs/${id}`);
@@ -96,10 +111,11 @@ export function jobPage({ refresh, signal }, id) {
     progress.hidden = false;
     chart.update(job);
     const detail = await get(route`jobs/${id}/detail`);
+    await learnHosts(detail.timeline);
     show(bottom,
-      h("div", { class: "full" }, card("Slots over time", timelinePicture(detail.timeline, job))),
+      h("div", { class: "full" }, card("Slots over time", timelinePicture(detail.timeline, job, hosts))),
       card("Tree", treePicture(detail.tree, job)),
-      card("What found solutions", strategies(detail.strategies)),
+      card("What found solutions", strategies(detail)),
       card("Solutions", solutions(job)),
       card("Settings", settings(job)));
     final = hasEnded(job);

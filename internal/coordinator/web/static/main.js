@@ -14,7 +14,7 @@ import { workersPage } from "./workers.js";
 
 // Pauses between updates, in milliseconds. A local run ends by itself, so even a hidden tab keeps up with it.
 const PAUSE = 1000;
-const HIDDEN_PAUSE = isLocal ? PAUSE : 15000;
+const LONGEST_PAUSE = isLocal ? PAUSE : 15000;
 
 const lists = new Map([["jobs", jobsPage], ["workers", workersPage], ["campaigns", campaignsPage], ["submit", submitPage]]);
 const items = new Map([["jobs", jobPage], ["campaigns", campaignPage]]);
@@ -51,6 +51,8 @@ function outage(error, shown) {
 async function keepFresh(page, signal) {
   let shown = null;
   while (!signal.aborted) {
+    // A wish for fresh data that comes during this update is not lost.
+    const woken = new Promise((resolve) => (wake = resolve));
     const began = performance.now();
     const failure = login.hidden ? await page.update().then(() => null, (error) => error) : undefined;
     if (signal.aborted) return;
@@ -69,11 +71,8 @@ async function keepFresh(page, signal) {
       say(outage(failure, shown));
     }
     // The longer an update takes, the rarer it gets, which spares a large cluster and a slow link.
-    const spent = failure ? 0 : Math.min(3 * (performance.now() - began), HIDDEN_PAUSE);
-    await new Promise((resolve) => {
-      wake = resolve;
-      setTimeout(resolve, Math.max(document.hidden ? HIDDEN_PAUSE : PAUSE, spent));
-    });
+    const spent = failure ? 0 : Math.min(3 * (performance.now() - began), LONGEST_PAUSE);
+    await Promise.race([woken, new Promise((resolve) => setTimeout(resolve, document.hidden ? LONGEST_PAUSE : Math.max(PAUSE, spent)))]);
   }
 }
 

@@ -1,10 +1,12 @@
 // A picture of the cluster's own tree.
 
 import { h, svg } from "./dom.js";
-import { count, number, plural } from "./format.js";
+import { number, plural } from "./format.js";
 import { empty, hasEnded, legend } from "./parts.js";
 
+// In pixels. LEVEL is the most that lies between a node and its children.
 const HEIGHT = 220;
+const LEVEL = 100;
 const MARGIN = 12;
 
 // layout gives each leaf an equal share of the width, and each node the middle of its leaves. Parents come before their
@@ -31,18 +33,18 @@ export function treePicture(nodes, job) {
   if (nodes.length === 0) return empty(hasEnded(job) ? "The job has no tree to show." : "The search has not begun.");
   const places = layout(nodes);
   const depth = Math.max(...places.map((place) => place.depth));
-  const y = (place) => (MARGIN + place.depth * Math.min(60, (HEIGHT - 2 * MARGIN) / (depth || 1))).toFixed(1);
+  const y = (place) => (MARGIN + place.depth * Math.min(LEVEL, (HEIGHT - 2 * MARGIN) / (depth || 1))).toFixed(1);
   const radius = Math.max(1.5, Math.min(6, 250 / places[0].leaves, 90 / (depth || 1)));
   const state = (node, i) => (node.running ? "running" : node.closed ? "closed" : places[i].inner ? "divided" : "open");
   const caption = nodes.length === 1 ? "The problem is undivided." : `${plural(nodes.length, "node")} shown, to depth ${depth}.`;
   return [
-    svg("svg", { class: "tree", width: "100%", height: Math.min(HEIGHT, 60 * depth + 2 * MARGIN), role: "img", "aria-label": caption },
+    svg("svg", { class: "tree", width: "100%", height: Math.min(HEIGHT, LEVEL * depth + 2 * MARGIN), role: "img", "aria-label": caption },
       svg("g", {}, nodes.map(({ parent }, i) =>
         parent >= 0 && svg("line", { x1: places[parent].x, y1: y(places[parent]), x2: places[i].x, y2: y(places[i]) }))),
       svg("g", {}, nodes.map((node, i) =>
         svg("circle", { class: state(node, i), cx: places[i].x, cy: y(places[i]), r: radius },
           svg("title", {}, `${state(node, i)}, bound ${number(node.bound)}`))))),
     legend(...["running", "open", "divided", "closed"].map((name) => [name, name])),
-    h("p", { class: "muted" }, caption, job.open_nodes > 1 && ` ${count(job.open_nodes)} are open in the whole tree.`),
+    h("p", { class: "muted" }, caption, job.open_nodes > 1 && ` The whole tree has ${plural(job.open_nodes, "open node")}.`),
   ];
 }
