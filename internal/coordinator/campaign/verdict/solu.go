@@ -57,6 +57,8 @@ func readEntry(lines *input.Lines, words []string, references map[string]client.
 	case tag != "=opt=" && tag != "=best=" && tag != "=bestdual=":
 	case value == nil || infinite && tag == "=opt=":
 		return lines.Errorf("%s needs a name and then a finite number such as 1234.5, but the line ends in %s", tag, input.Quote(last))
+	case len(rest) > 1 && isNumber(rest[len(rest)-1]):
+		return lines.Errorf("the line ends in two numbers; write the value without spaces, and keep a lone number out of a name")
 	case infinite:
 		entry.Status = ""
 	case tag == "=bestdual=":
@@ -90,4 +92,9 @@ func combine(a, b client.Reference) (client.Reference, bool) {
 		a.Bound = b.Bound
 	}
 	return a, agree
+}
+
+func isNumber(word string) bool {
+	_, ok := input.Float([]byte(word))
+	return ok
 }
