@@ -18,13 +18,13 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
 )
 
-func boardKeys(c *Cluster) int64 { return c.OnRedis("DBSIZE").(int64) }
+func onBoard(c *Cluster, j *Job, field string) bool {
+	return c.OnRedis("HEXISTS", "coppice:v1:{"+j.ID+"}:board", field) == int64(1)
+}
 
 func awaitBoard(c *Cluster, j *Job) {
 	c.t.Helper()
-	Await(c.t, "the board has the incumbent", func() bool {
-		return c.OnRedis("HEXISTS", "coppice:v1:{"+j.ID+"}:board", "data") == int64(1)
-	})
+	Await(c.t, "the board has the incumbent and the bound", func() bool { return onBoard(c, j, "data") && onBoard(c, j, "bound") })
 }
 
 func TestRedisFlushedAndAway(t *testing.T) {
@@ -117,19 +117,25 @@ func smallDisk(t *testing.T) *Disk {
 	return disk
 }
 
+// awaitRefusal goes round the client, which would retry for half a minute first.
+func awaitRefusal(c *Cluster, words string, before func()) {
+	c.t.Helper()
+	Await(c.t, "the coordinator says "+words, func() bool {
+		before()
+		reply, err := http.Get(c.Coordinators[0].URL + "/v1/jobs")
+		Must(c.t, err)
+		defer reply.Body.Close()
+		text, _ := io.ReadAll(reply.Body)
+		return bytes.Contains(text, []byte(words))
+	})
+}
+
 func TestFullDiskOfASeparateNATS(t *testing.T) {
 	begin(t)
 	disk := smallDisk(t)
 	c := Start(t, Shape{NATS: 1, Coordinators: 1, Workers: []int{1}, Disk: disk})
 	j := midSolve(c, nil)
-	Await(t, "the coordinator names the likely cause", func() bool {
-		disk.Fill()
-		reply, err := http.Get(c.Coordinators[0].URL + "/v1/jobs")
-		Must(t, err)
-		defer reply.Body.Close()
-		text, _ := io.ReadAll(reply.Body)
-		return bytes.Contains(text, []byte("if its disk is full, make room and restart it"))
-	})
+	awaitRefusal(c, "if its disk is full, make room and restart it", disk.Fill)
 	disk.Free()
 	c.NATS[0].Kill()
 	c.NATS[0].Start()
@@ -166,7 +172,8 @@ func TestFullDiskOfServe(t *testing.T) {
 	serve.Kill()
 	disk.Fill()
 	serve.Start()
-	j.Await("says that storage is full", func(job client.Job) bool { return strings.Contains(job.Waiting, "storage is full") })
+	serve.AwaitPort()
+	awaitRefusal(c, "storage is full", disk.Fill)
 	disk.Free()
 	j.Finish()
 	done.Finish()
@@ -203,11 +210,9 @@ func TestFinishedJobsLeaveOnlyTheirResults(t *testing.T) {
 	j.Finish()
 	Await(t, "NATS holds no litter", func() bool { return len(c.Litter()) == 0 })
 	// What a worker offers at the last moment may come after the clearing, and is left to expire.
-	if boardKeys(c) > 0 && c.OnRedis("HEXISTS", "coppice:v1:{"+j.ID+"}:board", "bound") != int64(0) {
-		t.Error("the job is still on the board")
-	}
+	Await(t, "the job is off the board", func() bool { return !onBoard(c, j, "bound") })
 	Must(t, c.Client.Delete(t.Context(), j.ID))
-	Await(t, "nothing is left", func() bool { return len(c.Stored()) == 0 && boardKeys(c) == 0 })
+	Await(t, "nothing is left", func() bool { return len(c.Stored()) == 0 && c.OnRedis("DBSIZE") == int64(0) })
 }
 
 // The model fixes each of its variables by a row, at a value with many digits, so its one solution does not compress.
