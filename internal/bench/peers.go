@@ -133,7 +133,7 @@ func (t *tools) runSCIP(ctx context.Context, r *trial) error {
 type reading struct{ ours, highs float64 }
 
 // timeReading takes the best of three tries. Our reader runs in this process; HiGHS is timed until it describes the model.
-func (t *tools) timeReading(ctx context.Context, p *plan.Prepared) (map[string]reading, error) {
+func timeReading(ctx context.Context, p *plan.Prepared) (map[string]reading, error) {
 	scratch, err := os.MkdirTemp("", "coppice-bench-")
 	if err != nil {
 		return nil, err

@@ -36,8 +36,8 @@ def main() -> None:
     model.setParam("randomization/randomseedshift", int(seed))
     model.attachEventHandlerCallback(lambda solver, _: announce(solver), [SCIP_EVENTTYPE.BESTSOLFOUND])
     model.optimize()
-    if model.getNSols():
-        best = model.getBestSol()
+    best = model.getBestSol() if model.getNSols() else None
+    if best is not None:
         with open(solution, "w", encoding="utf-8") as file:
             file.write(f"=obj= {model.getSolObjVal(best)!r}\n")
             file.writelines(f"{variable.name} {best[variable]!r}\n" for variable in model.getVars())

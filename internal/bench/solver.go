@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -167,7 +168,12 @@ func (t *tools) runCoppice(ctx context.Context, r *trial, simulated bool) error 
 	if err = errors.Join(err, json.Unmarshal(text, &about)); err != nil {
 		return fmt.Errorf("ask %s for its version: %w", program, err)
 	}
-	r.machine.Build, r.machine.Highs = about.Version, install.Version
+	// Builds from a work tree share a version, and tables that mix two of them must show it.
+	content, err := os.ReadFile(program)
+	if err != nil {
+		return err
+	}
+	r.machine.Build, r.machine.Highs = fmt.Sprintf("%s (SHA-256 %.4x)", about.Version, sha256.Sum256(content)), install.Version
 
 	verb := "solve"
 	if simulated {

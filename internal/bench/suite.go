@@ -96,7 +96,7 @@ func (b *bench) runSuite(ctx context.Context, s suite, tools *tools) (*findings,
 	}
 	found := &findings{Analysis: report.Analyse(f.Campaign(nil)), suite: s}
 	if s.name == "large" && len(found.Ended) > 0 {
-		if found.reading, err = tools.timeReading(ctx, prepared); err != nil {
+		if found.reading, err = timeReading(ctx, prepared); err != nil {
 			return nil, err
 		}
 	}

@@ -158,7 +158,7 @@ func (h *hosted) setTerms(ctx context.Context, next terms) error {
 // step makes a pass. The caller holds h.busy.
 func (h *hosted) step(ctx context.Context) error {
 	if h.settled || h.deleted || h.unreadable != nil {
-		return nil
+		return nil //nolint:nilerr // Its view says why it does not run.
 	}
 	state, err := h.driver.step(ctx, h.plan, h.terms.Cancelled)
 	if h.settled = err == nil && state.left == state.stuck; err != nil {

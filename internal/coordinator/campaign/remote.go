@@ -46,7 +46,7 @@ func (w Work) Fetch(ctx context.Context, cluster *client.Client) (client.Campaig
 	if err != nil {
 		return c, err
 	}
-	if w.Prepared == nil || slices.ContainsFunc(c.Runs, func(run client.Run) bool { return w.Folder.Plan.Key(run.RunID) != run.Key }) {
+	if slices.ContainsFunc(c.Runs, func(run client.Run) bool { return w.Folder.Plan.Key(run.RunID) != run.Key }) {
 		p, err := plan.Of(c)
 		if err == nil {
 			err = w.Folder.Adopt(p)

@@ -85,12 +85,10 @@ func Analyse(c client.Campaign, others ...client.Campaign) *Analysis {
 			m.Charged = run.Result.Seconds
 		}
 		switch value, known := best[hashes[run.Instance]]; {
+		case math.IsNaN(value):
 		case !known || run.Verdict.Wrong():
 			m.Integral = m.Horizon
-			if math.IsNaN(value) {
-				m.Integral = value
-			}
-		case !math.IsNaN(value):
+		default:
 			m.Integral = stats.PrimalIntegral(run.Result.History, value, m.Horizon)
 		}
 		a.Ended = append(a.Ended, m)
