@@ -34,17 +34,12 @@ func unpack(wheel, checksum, dir string) (library string, err error) {
 	for _, file := range []struct {
 		from, to string
 		mode     fs.FileMode
-		optional bool
 	}{
 		{from: "share/doc/HIGHS/LICENSE.txt", to: "LICENSE.txt", mode: 0o644},
 		{from: "bin/highs", to: "bin/highs", mode: 0o755},
-		{from: "lib/libopenblas.so", to: "lib/libopenblas.so", mode: 0o755, optional: true},
 		{from: "lib/" + plain, to: "lib/" + plain, mode: 0o755},
 	} {
 		content, err := fs.ReadFile(archive, distribution+file.from)
-		if file.optional && errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
 		path := filepath.Join(dir, file.to)
 		if err == nil {
 			err = os.MkdirAll(filepath.Dir(path), 0o755)
