@@ -24,7 +24,7 @@ type roster struct {
 	// recent and older map the tasks of stop orders to the orders' terms. They rotate every stopMemory.
 	recent, older map[wire.TaskRef]uint64
 	rotated       time.Time
-	released      time.Time
+	vacated       time.Time
 	closed        bool
 }
 
@@ -33,6 +33,8 @@ type holding struct {
 	slot   int
 	since  time.Time
 	stop   context.CancelCauseFunc
+	// solved says that the task has left its slot, and waits only for its reports to be stored.
+	solved bool
 }
 
 func newRoster() *roster {
@@ -78,7 +80,15 @@ func (r *roster) release(ref wire.TaskRef) {
 	defer r.mu.Unlock()
 	r.tasks[ref].stop(nil)
 	delete(r.tasks, ref)
-	r.released = time.Now()
+}
+
+// vacate notes that a task has left its slot.
+func (r *roster) vacate(ref wire.TaskRef) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	h := r.tasks[ref]
+	h.solved = true
+	r.tasks[ref], r.vacated = h, time.Now()
 }
 
 // stop obeys an order. Hearing it twice, or after the task has ended, changes nothing.
@@ -120,12 +130,15 @@ func (r *roster) running() []wire.Running {
 	return list
 }
 
-// idleFor is the time since the last task was released. It is huge if there never was one.
+// idleFor is the time since the last task left its slot. It is huge if there never was one.
+// Reports that cannot be stored do not count as work, or a machine whose cluster is gone would never switch off.
 func (r *roster) idleFor() time.Duration {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.tasks) > 0 {
-		return 0
+	for _, h := range r.tasks {
+		if !h.solved {
+			return 0
+		}
 	}
-	return time.Since(r.released)
+	return time.Since(r.vacated)
 }

@@ -115,12 +115,13 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 			return w.pools.get(ctx, hash)
 		},
 		Incumbents: incumbents,
-		Solution:   func(s wire.Solution, _ time.Duration) { reports.add(&wire.Report{Solution: &s}) },
-		Progress:   func(p wire.Progress, _ time.Duration) { reports.add(&wire.Report{Progress: &p}) },
+		Solution:   func(s wire.Solution, at time.Duration) { reports.add(&wire.Report{Solution: &s, Elapsed: at}) },
+		Progress:   func(p wire.Progress, at time.Duration) { reports.add(&wire.Report{Progress: &p, Elapsed: at}) },
 	})
 	w.busy.Dec()
+	w.roster.vacate(ticket.Ref())
 	w.count(ticket, result)
-	reports.add(&wire.Report{Result: &result})
+	reports.add(&wire.Report{Result: &result, Elapsed: result.Elapsed})
 
 	if result.End == wire.Failed {
 		log.Warn("task failed", "reason", result.Reason)

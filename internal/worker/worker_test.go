@@ -233,6 +233,16 @@ func TestAnIdleWorkerExitsButNotDuringATask(t *testing.T) {
 	check(t, w.ended())
 }
 
+func TestAResultThatCannotBeStoredKeepsNoMachineRunning(t *testing.T) {
+	l := lead(t)
+	stuck := l.task(nil)
+	w := l.hire(Config{IdleExit: 50 * time.Millisecond}, func(w *Worker) {
+		w.roster.take(stuck, 0)
+		w.roster.vacate(stuck.Ticket.Ref())
+	})
+	check(t, w.ended())
+}
+
 func TestARefusedWorkerTakesNoTask(t *testing.T) {
 	l := lead(t)
 	l.answer(wire.HeartbeatReply{Refusal: "too old"})

@@ -12,6 +12,9 @@ type Report struct {
 	Solution *Solution `cbor:"4,keyasint,omitempty"`
 	Progress *Progress `cbor:"5,keyasint,omitempty"`
 	Result   *Result   `cbor:"6,keyasint,omitempty"`
+
+	// Elapsed is how long the task had worked when it made the report.
+	Elapsed time.Duration `cbor:"7,keyasint,omitempty"`
 }
 
 // Progress is the state of a subtree task that is still running.

@@ -44,6 +44,8 @@ type Ticket struct {
 	Name string `cbor:"5,keyasint"`
 	// Trust counts the proofs that the job had withdrawn when the task was made. Bounds from an older count are ignored.
 	Trust uint32 `cbor:"6,keyasint,omitempty"`
+	// Issued is the job's clock when the task was made. With it a new leader recovers the time since the last checkpoint.
+	Issued time.Duration `cbor:"7,keyasint,omitempty"`
 }
 
 // Task is one piece of work for one slot.
@@ -80,6 +82,8 @@ type Task struct {
 	// Attempt counts the failed tasks on this node, and twice the job's withdrawn proofs.
 	// A kind takes more care as it rises.
 	Attempt int `cbor:"15,keyasint,omitempty"`
+	// Settled says that solves have had their chance to beat the incumbent, so this one should put its effort into the proof.
+	Settled bool `cbor:"18,keyasint,omitempty"`
 
 	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
 	Size float64 `cbor:"16,keyasint,omitempty"`
