@@ -6,6 +6,7 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/shared/queue/queuetest"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/testkit"
 )
 
@@ -30,6 +31,19 @@ func TestRestartShowsNoLessThanBefore(t *testing.T) {
 			t.Fatalf("the first look after a restart shows %+v", job)
 		}
 		c.crash()
+	}
+}
+
+func TestACrashTakesNoTimeOffTheClock(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	c, p := r.lead(Timings{Checkpoint: never}), r.puppet("w", 1)
+	id := c.submit(pair, client.Spec{Options: alone})
+	task := p.task(id)
+	c.crash()
+	p.report(task, wire.Report{Progress: &wire.Progress{Bound: -1000}, Elapsed: time.Hour})
+	if job := r.lead(Timings{}).job(id); job.Seconds < time.Hour.Seconds() {
+		t.Errorf("after an hour's work the job shows %v seconds", job.Seconds)
 	}
 }
 

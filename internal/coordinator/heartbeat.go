@@ -106,6 +106,7 @@ func (l *leader) hear(beat *wire.Heartbeat) wire.HeartbeatReply {
 			}
 			continue
 		case t == nil:
+			j.recoverClock(l.term.Number(), running.Ticket, running.Elapsed)
 			t, changed = &task{ticket: running.Ticket}, true
 			j.tasks[ref.ID], j.found = t, append(j.found, t)
 			l.rouse(j)

@@ -99,6 +99,17 @@ func (j *job) runClock(running bool) {
 	}
 }
 
+// recoverClock moves the clock up to what a task of an earlier leader shows to have passed. Without it, a crash would
+// take the time since the last checkpoint off the job's seconds, and all the work done while nobody led.
+func (j *job) recoverClock(term uint64, ticket wire.Ticket, elapsed time.Duration) {
+	if ticket.ID < firstTask(term) && j.runnable() {
+		j.ran += max(ticket.Issued+elapsed-j.clock(), 0)
+	}
+}
+
+// firstTask is the least task id of a term. Ids are unique within a job because no term has four billion tasks.
+func firstTask(term uint64) uint64 { return term << 32 }
+
 func (j *job) notify() {
 	if j.changed != nil {
 		close(j.changed)

@@ -69,7 +69,7 @@ func openSession(r *runner) (*session, error) {
 	}
 	config := search.Config{
 		Job: r.j.id, Plan: instance.Plan(rec.Terms.Options), Gap: rec.Terms.Gap, Seed: rec.Terms.Seed, TimeLimit: rec.Terms.limit(),
-		FirstTask: l.term.Number() << 32, MaxFrontier: l.cfg.MaxFrontier, Durable: l.cfg.Queue.Durable(), Hint: state.Hint,
+		FirstTask: firstTask(l.term.Number()), MaxFrontier: l.cfg.MaxFrontier, Durable: l.cfg.Queue.Durable(), Hint: state.Hint,
 	}
 	if state.Search == nil {
 		s.search = search.New(config)

@@ -125,13 +125,13 @@ func (b *bandit) learn(t *task, result *wire.Result, incumbent float64) {
 	if improved {
 		a.Reward += b.reward(t.centre-t.found, !better(incumbent, t.found))
 	}
-	if improved && !result.Outcome.Exhausted {
-		return // A size that pays is left alone.
-	}
 	a.Resized++
 	step := max(0.2, 0.8/math.Sqrt(float64(a.Resized)))
 	if !result.Outcome.Exhausted {
 		step = -step
+	}
+	if improved {
+		step /= 2 // A size that pays is nearly right.
 	}
 	const limit = 7 // sizes from 0.001 to 0.999
 	a.Logit = min(max(a.Logit+step, -limit), limit)

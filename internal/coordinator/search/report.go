@@ -62,7 +62,7 @@ func (s *Search) offer(now time.Duration, source string, solution wire.Solution)
 		s.history.amend(solution.Objective)
 		return false
 	}
-	s.Source = source
+	s.Source, s.Unrewarded = source, 0
 	s.history.noteSolution(now, solution.Objective, s.bound(), source)
 	s.bandit.noteImprovement(now, before, solution.Objective, s.tree.root.bound)
 	return true

@@ -86,6 +86,8 @@ type ledger struct {
 	Failures int           `cbor:"10,keyasint,omitempty"`
 	Alarms   int           `cbor:"11,keyasint,omitempty"`
 	Wasted   time.Duration `cbor:"12,keyasint,omitempty"`
+	// Unrewarded counts the Solve tasks started since the incumbent last improved.
+	Unrewarded int `cbor:"13,keyasint,omitempty"`
 }
 
 // New starts a search at the root.

@@ -260,7 +260,7 @@ func TestTheBanditFavoursWhatPaysAndSizesBySuccess(t *testing.T) {
 	if counts["good"] < 140 || counts["easy"] < 2 || counts["hard"] < 2 {
 		t.Errorf("tasks by neighbourhood: %v", counts)
 	}
-	if sizes["easy"] <= 0.5 || sizes["hard"] >= 0.5 || sizes["good"] != 0.5 {
+	if sizes["easy"] <= 0.5 || sizes["hard"] >= 0.5 || sizes["good"] >= 0.5 {
 		t.Errorf("sizes: %v", sizes)
 	}
 }

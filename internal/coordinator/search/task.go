@@ -27,10 +27,15 @@ type task struct {
 // start completes a task and gives it out.
 func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	order.Ticket.Job, order.Ticket.ID, order.Ticket.Trust = s.config.Job, s.NextTask, uint32(s.Alarms)
+	order.Ticket.Issued = now
 	s.NextTask++
 	order.Seed, order.Gap, order.Incumbent, order.Bound = s.random.Uint64(), s.config.Gap, s.elite.best(), s.tree.root.bound
 	if n != nil {
 		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+2*s.Alarms
+		if order.Ticket.Type == wire.Solve {
+			order.Settled = len(s.elite) > 0 && s.Unrewarded+len(s.active(isRacer)) >= 2
+			s.Unrewarded++
+		}
 		if n == s.tree.root && len(s.elite) > 0 {
 			order.Solutions = []wire.Solution{s.elite[0]}
 		}

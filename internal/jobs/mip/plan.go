@@ -13,7 +13,7 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 	plan := jobs.Plan{
 		Root: encodeNode(nil), Bound: -inf, Opaque: true, Contains: f.contains, Repair: repairName,
 		// A sub-MIP must at least get through presolve and its root LP, which take longer on a larger model.
-		Effort: min(400*time.Millisecond+size*4*time.Microsecond, time.Minute),
+		Effort: min(250*time.Millisecond+size*6*time.Microsecond, time.Minute),
 		// HiGHS does not call back from presolve, LP solves and its own sub-MIPs, which can take hours on a huge model.
 		Silence: 15*time.Second + size*20*time.Millisecond,
 	}

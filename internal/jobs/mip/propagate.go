@@ -29,7 +29,7 @@ func (d *domain) narrow(l limit) bool {
 	feasible := d.tighten(l.Col, l.Lower, l.Upper)
 	// Long rows and unbounded integers could keep this going; stopping early only leaves bounds looser.
 	work := 2000 + len(d.rows.Value)/4
-	for at := 0; at < len(d.queue); at++ {
+	for at := 0; at < len(d.queue); at++ { //nolint:intrange // The queue grows as it is read.
 		i := d.queue[at]
 		d.queued[i] = false
 		if feasible && work > 0 {

@@ -30,7 +30,7 @@ var settings = map[string]highs.Options{
 	"lean":       noHeuristics,
 	"root-cuts":  with(noHeuristics, highs.Options{"mip_allow_cut_separation_at_nodes": "false"}),
 	"no-restart": {"mip_allow_restart": "false", "mip_pscost_minreliable": "2"},
-	leaf:         noHeuristics,
+	leaf:         {"mip_heuristic_run_root_reduced_cost": "false"},
 	"barrier":    {"solver": "ipm"},
 }
 

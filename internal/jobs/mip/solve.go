@@ -41,7 +41,11 @@ func (r *run) configure() error {
 	if r.task.Ticket.Name == baseline {
 		seed = nil
 	}
-	if err := r.mip.Reset(seed, settings[r.task.Ticket.Name], r.user, careFor(r.task.Attempt)); err != nil {
+	setting := settings[r.task.Ticket.Name]
+	if r.task.Ticket.Name == leaf && r.task.Settled {
+		setting = noHeuristics
+	}
+	if err := r.mip.Reset(seed, setting, r.user, careFor(r.task.Attempt)); err != nil {
 		return err
 	}
 	if len(r.integers) > 0 {
@@ -57,14 +61,14 @@ func (r *run) solveLP(limits []limit) (wire.Outcome, error) {
 	if err := errors.Join(r.configure(), r.mip.PassRelaxation(r.within(r.box(limits)))); err != nil {
 		return wire.Outcome{}, err
 	}
-	switch status := r.mip.Run(r.env.TimeLimit(), highs.Callbacks{Pivot: r.env.Stopped}); {
-	case status == highs.Optimal:
+	switch status := r.mip.Run(r.env.TimeLimit(), highs.Callbacks{Pivot: r.env.Stopped}); status {
+	case highs.Optimal:
 		objective := r.deliver(r.mip.Solution())
 		if math.IsInf(objective, 1) && !r.env.Stopped() {
 			return wire.Outcome{}, errors.New("the checker refuses HiGHS' optimal solution")
 		}
 		return proven(forgive(r.mip.Objective(), objective), inf), nil
-	case status == highs.Infeasible:
+	case highs.Infeasible:
 		return proven(inf, inf), nil
 	default:
 		return wire.Outcome{}, trouble(status)
