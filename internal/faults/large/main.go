@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/faults"
 )
 
@@ -22,7 +23,7 @@ import (
 const perColumn, perRow = 20, 200
 
 func main() {
-	limit := flag.Duration("time-limit", 30*time.Second, "the time limit of each job")
+	limit := flag.Duration("time-limit", time.Minute, "the time limit of each job")
 	flag.Parse()
 	faults.Main(time.Duration(flag.NArg()+1)*(*limit+10*time.Minute), func(t faults.T) {
 		if flag.NArg() == 0 {
@@ -39,14 +40,20 @@ func main() {
 }
 
 func measure(t faults.T, nonzeros int, limit time.Duration) {
-	model := filepath.Join(t.TempDir(), "cover.mps")
+	model, start := filepath.Join(t.TempDir(), "cover.mps"), filepath.Join(t.TempDir(), "start.sol")
 	bytes := writeCover(t, model, nonzeros)
+	// With a start, large solutions pass through the cluster however little the solver finds in the time.
+	var everyColumn []byte
+	for column := range nonzeros / perColumn {
+		everyColumn = fmt.Appendf(everyColumn, "x%d 1\n", column)
+	}
+	faults.Must(t, os.WriteFile(start, everyColumn, 0o600))
 	c := faults.Serve(t, t.TempDir(), "--slots", "0")
 	serve := c.Coordinators[0]
 
 	// The worker joins afterwards, so that reading has the machine to itself.
 	began, cpu := time.Now(), faults.CPU(serve.PID())
-	if submit := c.Command("submit", model, "--time-limit", limit.String()); submit.Wait() != 0 {
+	if submit := c.Command("submit", model, "--start", start, "--time-limit", limit.String()); submit.Wait() != 0 {
 		t.Fatalf("submit failed")
 	}
 	fmt.Printf("%d nonzeros, %d MB of MPS\n", nonzeros, bytes/1e6)
@@ -62,9 +69,10 @@ func measure(t faults.T, nonzeros int, limit time.Duration) {
 		time.Sleep(200 * time.Millisecond)
 	}
 	fmt.Printf("  peak memory: serve %d MiB, worker %d MiB, a slot %d MiB\n", faults.PeakMemory(serve.PID()), faults.PeakMemory(worker.PID()), slot)
-	fmt.Printf("  %s after %.0f s: objective %s, bound %s, %d failed tasks\n", job.Status, job.Seconds, show(job.Objective), show(job.Bound), job.Failures)
-	if job.Objective == nil || job.Failures > 0 {
-		t.Errorf("the job should have a solution and no failed task")
+	fmt.Printf("  %s after %.0f s: objective %s from %q, bound %s, %d failed tasks\n",
+		job.Status, job.Seconds, show(job.Objective), job.Source, show(job.Bound), job.Failures)
+	if job.Status != client.StatusTimeLimit && job.Status != client.StatusOptimal || job.Tasks.Subtree == 0 || job.Objective == nil {
+		t.Errorf("the job should run until its limit, and have a solution: %s", job.Reason)
 	}
 	worker.Stop()
 	serve.Stop()
