@@ -10,8 +10,9 @@ func TestARequestIsRepeatedOnceTheConnectionIsMended(t *testing.T) {
 	q := &Queue{log: orSilent(nil)}
 	q.link, q.endLink = context.WithCancel(t.Context())
 	var first error
+	attempts := 0
 	err := q.retry(t.Context(), func(ctx context.Context) error {
-		if first != nil {
+		if attempts++; attempts > 1 {
 			return nil
 		}
 		q.relink()
