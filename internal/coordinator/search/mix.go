@@ -12,6 +12,7 @@ type mix struct {
 	racers int
 	// neighbourhoods may be a fraction, which is a share of one slot's time.
 	neighbourhoods float64
+	proofInReach   bool
 }
 
 // tree is the number of slots that the tree can count on, at least one.
@@ -19,7 +20,7 @@ func (m mix) tree() int { return max(1, m.slots-m.racers-int(m.neighbourhoods)) 
 
 // mix weighs the three sorts of work by how each is doing.
 func (s *Search) mix(now time.Duration, slots int) mix {
-	m := mix{slots: slots}
+	m := mix{slots: slots, proofInReach: s.timeToProof(now) < 10*now.Seconds()}
 	// One racer up to 3 slots, two up to 7, and so on: the best of several runs gains little from each further one.
 	m.racers = min(max(1, bits.Len(uint(slots))-1), len(s.eligibleRacers()))
 	rest := float64(slots - m.racers)
@@ -32,7 +33,7 @@ func (s *Search) mix(now time.Duration, slots int) mix {
 	switch {
 	case s.bandit.Barren < time.Duration(most*float64(patience)):
 		m.neighbourhoods = most
-	case s.timeToProof(now) < 10*now.Seconds():
+	case m.proofInReach:
 		m.neighbourhoods = most / 10
 	default:
 		m.neighbourhoods = most * 0.6

@@ -12,7 +12,7 @@ import (
 // schedule stops what is no longer worth a slot, and fills the free slots.
 func (s *Search) schedule(now time.Duration, slots int) {
 	for _, t := range s.tasks {
-		if s.needless(t) {
+		if !t.stopping && (s.needless(t) || s.outdated(now, t)) {
 			s.stop(t)
 		}
 	}
@@ -46,6 +46,16 @@ func (s *Search) needless(t *task) bool {
 	}
 	runsOn := s.config.Plan.Opaque && t.ticket.Type == wire.Solve
 	return !s.tree.holds(n) || len(n.children) > 0 && !runsOn
+}
+
+// outdated reports whether a young leaf solve would do better to start again. An opaque solver keeps the cutoff that it
+// began with, and a tree grows exponentially with the gap. Each restart at least halves that gap, so there are few.
+func (s *Search) outdated(now time.Duration, t *task) bool {
+	if !s.config.Plan.Opaque || t.ticket.Type != wire.Solve || t.node == s.tree.root || now-t.started > trial {
+		return false
+	}
+	known, best := min(t.centre, t.found), s.elite.best()
+	return better(best, known) && best-t.node.bound < (known-t.node.bound)/2
 }
 
 // shrink stops the tasks that have least to lose until the rest fit the slots. The oldest racer goes last.

@@ -70,15 +70,29 @@ func (s *story) expect(verdict Verdict, objective, bound float64) {
 func TestLeavesGoOutBestBoundFirstAndAnIncumbentCancelsThem(t *testing.T) {
 	s := tell(t, nil)
 	s.halves(s.next(1, wire.Split))
+	s.finds(1, 21)
 	first, second := s.next(1, wire.Solve), s.next(2, wire.Solve)
 	if first.Bound != 10 || second.Bound != 20 {
 		t.Fatalf("leaves went out with the bounds %v and %v", first.Bound, second.Bound)
 	}
-	s.finds(60, 15)
+	s.finds(60, 18)
 	if stopped := s.after(0, 2).Stop; !slices.Equal(stopped, []uint64{second.Ticket.ID}) {
 		t.Errorf("stopped %v, want only the leaf with the bound 20", stopped)
 	}
-	s.expect(Undecided, 15, 10)
+	s.expect(Undecided, 18, 10)
+}
+
+func TestAYoungLeafStartsAgainUnderAMuchBetterCutoff(t *testing.T) {
+	for age, restarts := range map[time.Duration]int{time.Second: 1, time.Minute: 0} {
+		s := tell(t, nil)
+		s.halves(s.next(1, wire.Split))
+		s.finds(1, 100)
+		s.next(1, wire.Solve)
+		s.finds(2, 30)
+		if commands := s.after(age, 1); len(commands.Stop) != restarts || len(commands.Start) != restarts {
+			t.Errorf("after %v: %+v", age, commands)
+		}
+	}
 }
 
 func TestARunningLeafIsSplitForIdleSlotsAndMayStillFinishFirst(t *testing.T) {

@@ -20,7 +20,7 @@ type task struct {
 	racer bool
 	// progress is the last that a subtree task reported.
 	progress wire.Progress
-	// centre is the objective that a neighbourhood started from, and found the best that it has reported.
+	// centre is the objective that the task set out to beat, and found the best that it has reported.
 	centre, found float64
 }
 
