@@ -132,7 +132,13 @@ func (s *Search) prove(ticket wire.Ticket, proof *wire.Proof) bool {
 		// A node keeps the first children that it gets.
 		return n.closed
 	case len(proof.Children) > 0 && s.tree.open < s.config.MaxFrontier:
-		s.tree.divide(n, proof.Children, proof.Cutoff)
+		// A node that is split because its solves fail passes its count on, or failures could go on to any depth.
+		// Otherwise they are forgotten, so that unrelated crashes do not add up over a long job.
+		failures := 0
+		if ticket.Type == wire.Split && n.Failures >= splitAfter && n.Overtime == 0 {
+			failures = min(n.Failures, maxAttempts-1)
+		}
+		s.tree.divide(n, proof.Children, proof.Cutoff, failures)
 		return true
 	case proof.Final:
 		n.Final = true

@@ -175,6 +175,29 @@ func TestATaskThatAlwaysFailsEndsTheJobWithItsReason(t *testing.T) {
 	}
 }
 
+func TestCrashesDoNotAddUpAlongAPath(t *testing.T) {
+	s := tell(t, func(c *Config) { c.Plan.Opaque = false })
+	for from := range byte(3 * maxAttempts) {
+		s.end(s.next(1, wire.Solve), wire.Result{End: wire.Failed})
+		s.proves(s.next(1, wire.Solve), wire.Proof{Cutoff: inf, Children: []wire.Child{{Node: []byte{from + 1, 100}}}})
+	}
+	s.expect(Undecided, inf, 0)
+}
+
+func TestSolvesThatAlwaysFailEndTheJobThoughSplitsWork(t *testing.T) {
+	s := tell(t, nil)
+	for range 20 {
+		for _, task := range s.after(time.Second, 1).Start {
+			if task.Ticket.Type == wire.Split {
+				s.halves(task)
+			} else {
+				s.end(task, wire.Result{End: wire.Failed})
+			}
+		}
+	}
+	s.expect(Failed, inf, 10)
+}
+
 func TestLostTasksAreNeverHeldAgainstTheirNode(t *testing.T) {
 	s := tell(t, nil)
 	for range 3 * maxAttempts {

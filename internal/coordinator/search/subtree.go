@@ -13,6 +13,8 @@ const (
 	leavesPerSlot = 4
 	// maxParts keeps one split short: its children can be split side by side.
 	maxParts = 16
+	// splitAfter is the number of failures at which a node is split, as its parts may not fail.
+	splitAfter = 2
 	// settling is how long a leaf runs before it is split for idle slots, as many end sooner than a split would.
 	settling = 300 * time.Millisecond
 	// hurried is the budget of a task that should hand back nodes for idle slots.
@@ -46,11 +48,11 @@ func (s *Search) splittable(n *node) bool {
 	return s.config.Plan.Leaf != "" && n.leaf() && !n.Atomic && !n.parked && s.tree.open < s.config.MaxFrontier
 }
 
-// splitFirst reports whether a waiting leaf should be split instead of solved. One that keeps failing is split on
-// every other attempt, as its parts may not fail.
+// splitFirst reports whether a waiting leaf should be split instead of solved. Where splits fail, solves get
+// every other attempt.
 func (s *Search) splitFirst(n *node, mix mix) bool {
 	rampingUp := s.tree.open < mix.tree() && n.depth == 1 && s.strategy(wire.Ticket{Type: wire.Solve, Name: s.config.Plan.Leaf}).Tasks == 0
-	failing := n.Failures == 2 && n.Reason != ""
+	failing := n.Failures == splitAfter && n.Reason != ""
 	return s.splittable(n) && (n == s.tree.root && n.Failures%2 == 0 || n.Overtime > 0 && n.Failures%2 == 0 || failing || rampingUp)
 }
 

@@ -36,7 +36,7 @@ type facts struct {
 	Proven float64 `cbor:"2,keyasint"`
 	// Rest is a bound on those of its solutions that no child holds: the cutoff of the task that made the children.
 	Rest float64 `cbor:"3,keyasint"`
-	// Failures counts the attempts that failed here or above, and Reason is the last one's.
+	// Failures counts the attempts that failed here, and Reason is the last one's.
 	Failures int    `cbor:"4,keyasint,omitempty"`
 	Reason   string `cbor:"5,keyasint,omitempty"`
 	// Overtime counts the tasks that spent their budget here and handed nothing back.
@@ -131,15 +131,15 @@ func (t *tree) raise(n *node, bound float64) {
 	}
 }
 
-// divide gives a leaf children that hold all its solutions below rest.
-func (t *tree) divide(n *node, children []wire.Child, rest float64) {
+// divide gives a leaf children that hold all its solutions below rest, and that start with so many failures.
+func (t *tree) divide(n *node, children []wire.Child, rest float64, failures int) {
 	n.Rest = rest
 	for _, child := range children {
 		proven := n.Proven
 		if bound := min(child.Bound, rest); bound > proven { // false for NaN
 			proven = bound
 		}
-		if added := t.add(n, facts{Data: child.Node, Proven: proven, Failures: min(n.Failures, maxAttempts-1)}); added != nil {
+		if added := t.add(n, facts{Data: child.Node, Proven: proven, Failures: failures}); added != nil {
 			t.settle(added)
 		}
 	}

@@ -22,6 +22,7 @@ type neighbourhood struct {
 // neighbourhoods are in the order of their first try.
 var neighbourhoods = []neighbourhood{
 	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25}, (*run).rins},
+	{jobs.Neighbourhood{Name: "local-search", FirstOnly: true, Size: 0.5}, (*run).localSearch},
 	{jobs.Neighbourhood{Name: "rens", Size: rensSize}, (*run).rens},
 	{jobs.Neighbourhood{Name: "dive", Size: 0.2}, (*run).dive},
 	{jobs.Neighbourhood{Name: "feasibility", FirstOnly: true, Size: 0.5}, (*run).feasibility},
