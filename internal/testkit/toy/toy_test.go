@@ -19,6 +19,7 @@ type alone struct {
 
 func (a *alone) Stopped() bool            { return false }
 func (a *alone) Elapsed() time.Duration   { return 0 }
+func (*alone) TimeLimit() time.Duration   { return 0 }
 func (a *alone) Incumbent() wire.Solution { return a.best }
 func (a *alone) Progress(wire.Progress)   {}
 func (a *alone) Pool() []wire.PoolEntry   { return nil }
