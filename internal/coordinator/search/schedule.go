@@ -28,11 +28,12 @@ func (s *Search) schedule(now time.Duration, slots int) {
 
 	s.starved = false
 	for free := slots - len(s.active(anyTask)); free > 0 && !s.starved; free-- {
-		s.starved = !(s.startRepair(now) ||
+		started := s.startRepair(now) ||
 			s.startRacer(now, mix) ||
 			s.neighbourhoodDue(mix) && s.startNeighbourhood(now) ||
 			s.startSubtree(now, mix) ||
-			s.startNeighbourhood(now))
+			s.startNeighbourhood(now)
+		s.starved = !started
 	}
 	s.shortfall = mix.neighbourhoods - float64(len(s.active(isNeighbourhood)))
 }
