@@ -31,7 +31,7 @@ func (s *Search) mix(now time.Duration, slots int) mix {
 	most := min(max(math.Sqrt(float64(slots-1)), 0.5), rest)
 	patience := max(4*s.config.Plan.Effort, s.bandit.Improved/2)
 	switch {
-	case s.bandit.Barren < time.Duration(most*float64(patience)):
+	case s.bandit.Barren < time.Duration(most*float64(patience)), s.bandit.Fruitless < len(s.bandit.Arms):
 		m.neighbourhoods = most
 	case m.proofInReach:
 		m.neighbourhoods = most / 10

@@ -25,6 +25,9 @@ func (s *Search) schedule(now time.Duration, slots int) {
 	mix := s.mix(now, slots)
 	limit := max(time.Second, now/8)
 	s.credit = min(max(s.credit+time.Duration(s.shortfall*float64(now-s.stepped)), -limit), limit)
+	if s.credit == limit {
+		s.makeWay(now, mix)
+	}
 
 	s.starved = false
 	for free := slots - len(s.active(anyTask)); free > 0 && !s.starved; free-- {
@@ -77,6 +80,20 @@ func (s *Search) shrink(now time.Duration, slots int) {
 	slices.SortStableFunc(tasks, func(a, b *task) int { return cmp.Compare(loss(b), loss(a)) })
 	for _, t := range tasks[slots:] {
 		s.stop(t)
+	}
+}
+
+// makeWay frees a slot for neighbourhoods that have long had none. It costs the youngest leaf its work, so it happens
+// only where the proof is far off and a racer carries it meanwhile. That leaf is split next.
+func (s *Search) makeWay(now time.Duration, mix mix) {
+	leaves := s.active(func(t *task) bool { return !t.racer && t.ticket.Type == wire.Solve })
+	if !s.config.Plan.Opaque || mix.racers == 0 || mix.neighbourhoods == 0 || mix.proofInReach ||
+		len(leaves) == 0 || len(s.active(isNeighbourhood)) > 0 || len(s.active(anyTask)) < mix.slots {
+		return
+	}
+	if youngest := leaves[len(leaves)-1]; now-youngest.started >= trial/2 {
+		youngest.node.Overtime++
+		s.stop(youngest)
 	}
 }
 

@@ -302,6 +302,31 @@ func TestTheBanditFavoursWhatPaysAndSizesBySuccess(t *testing.T) {
 	}
 }
 
+func TestALongLeafMakesWayForNeighbourhoodsWhileTheProofIsFarOff(t *testing.T) {
+	s := tell(t, func(c *Config) {
+		c.Plan.Racers, c.Plan.Neighbourhoods = []string{"first"}, []jobs.Neighbourhood{{Name: "guess"}}
+	})
+	s.finds(1, 50)
+	late := 0
+	for s.now < time.Minute {
+		for _, task := range s.after(time.Second, 2).Start {
+			switch task.Ticket.Type {
+			case wire.Split:
+				s.halves(task)
+			case wire.Neighbourhood:
+				s.end(task, wire.Result{End: wire.Done, Elapsed: time.Second})
+				if s.now > 30*time.Second {
+					late++
+				}
+			case wire.Solve: // It never ends.
+			}
+		}
+	}
+	if late < 5 || s.Status().Open < 2 {
+		t.Errorf("%d neighbourhoods in the last 30 s, beside %+v", late, s.Status())
+	}
+}
+
 func TestThePoolDropsRepeatsAndThenItsOldest(t *testing.T) {
 	var p pool
 	small := wire.PoolEntry{Pool: "cut", Data: []byte{1}}

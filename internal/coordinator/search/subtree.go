@@ -101,16 +101,9 @@ func (s *Search) pace(now time.Duration, mix mix, n *node, order *wire.Task) {
 	if s.config.Durable {
 		order.Budget = min(max(now/4, horizon/10), horizon)
 	}
-	if mix.neighbourhoods == 0 || mix.neighbourhoods >= 1 || mix.tree() > 1 {
-		return
-	}
-	// The slot is shared with neighbourhoods, so it must come free now and then. That throws the leaf's work away,
-	// so it is soon only where the proof is far off and rests on a racer anyway.
-	turn := max(time.Minute, 4*now)
-	if mix.racers > 0 && !mix.proofInReach {
-		turn = max(2*time.Second, now/2)
-	}
-	if order.Budget == 0 || turn < order.Budget {
+	// Without a racer no leaf makes way for neighbourhoods (see makeWay), so a slot that they share must come free by itself.
+	shared := mix.racers == 0 && mix.neighbourhoods > 0 && mix.neighbourhoods < 1 && mix.tree() == 1
+	if turn := max(time.Minute, 4*now); shared && (order.Budget == 0 || turn < order.Budget) {
 		order.Budget = turn
 	}
 }
