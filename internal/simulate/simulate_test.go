@@ -2,9 +2,11 @@ package simulate
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -19,7 +21,7 @@ import (
 func TestMain(m *testing.M) { toy.Main(m, scripted{}) }
 
 // scripted is a kind whose root has a child for each byte of its instance, which names what a task does there.
-// Every solution has the objective 1.
+// A solution is one byte, which is its objective.
 type scripted struct {
 	toy.Kind
 	jobs.Instance
@@ -29,7 +31,7 @@ type scripted struct {
 const (
 	// works takes its time, finds a solution and closes its node.
 	works = 'w'
-	// listens waits for an incumbent, and then reports as its count of nodes how many milliseconds that took.
+	// listens waits for an incumbent, and answers it with a better one.
 	listens = 'l'
 	work    = 150 * time.Millisecond
 )
@@ -41,8 +43,14 @@ func (scripted) Describe() string                              { return "" }
 func (scripted) Maximize() bool                                { return false }
 func (s scripted) NewSolver(jobs.Options) (jobs.Solver, error) { return s, nil }
 func (scripted) Close()                                        {}
-func (scripted) Check([]byte) (float64, error)                 { return 1, nil }
 func (scripted) WriteSolution(io.Writer, []byte) error         { return nil }
+
+func (scripted) Check(solution []byte) (float64, error) {
+	if len(solution) != 1 {
+		return 0, errors.New("a solution is one byte")
+	}
+	return float64(solution[0]), nil
+}
 
 func (scripted) Plan(jobs.Options) jobs.Plan { return jobs.Plan{Bound: 0, Opaque: true, Leaf: "leaf"} }
 
@@ -58,14 +66,18 @@ func (s scripted) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 		for env.Elapsed() < work {
 			runtime.Gosched()
 		}
-		_, err := env.Submit([]byte{1})
-		outcome.Proof.Bound = 1
+		_, err := env.Submit([]byte{2})
+		outcome.Proof.Bound = 2
 		return outcome, err
 	case task.Node[0] == listens:
 		for math.IsInf(env.Incumbent().Objective, 1) && !env.Stopped() {
 			runtime.Gosched()
 		}
-		outcome.Nodes, outcome.Proof.Bound = env.Elapsed().Milliseconds(), 1
+		if !math.IsInf(env.Incumbent().Objective, 1) {
+			_, err := env.Submit([]byte{1})
+			outcome.Proof.Bound = 1
+			return outcome, err
+		}
 	}
 	return outcome, nil
 }
@@ -95,7 +107,7 @@ func TestSlotsWorkSideBySideInVirtualTime(t *testing.T) {
 	if one.Status != client.StatusOptimal || one.Seconds < 8*work.Seconds() || one.Simulation.Utilisation < 0.9 {
 		t.Errorf("one slot: %+v", one)
 	}
-	if eight.Status != client.StatusOptimal || eight.Seconds < work.Seconds() || eight.Seconds > 4*work.Seconds() {
+	if busy := 8 * eight.Simulation.Utilisation; eight.Status != client.StatusOptimal || eight.Seconds < work.Seconds() || busy < 2 {
 		t.Errorf("eight slots on one core: %+v", eight)
 	}
 }
@@ -103,9 +115,9 @@ func TestSlotsWorkSideBySideInVirtualTime(t *testing.T) {
 func TestATaskHearsOfASolutionOnlyAfterItsJourney(t *testing.T) {
 	const latency = 100 * time.Millisecond
 	result := simulate(t, Config{Slots: 2, Latency: latency}, script("wl"))
-	// The listener's clock starts once its instance is loaded, which may be a little after the other task's.
-	if heard := time.Duration(result.Nodes) * time.Millisecond; heard < work+latency*3/2 {
-		t.Errorf("a solution found at %v was known after %v", work, heard)
+	found := slices.DeleteFunc(result.History, func(p client.Point) bool { return p.Source == "" })
+	if len(found) != 2 || found[1].Seconds-found[0].Seconds < 2*latency.Seconds()-1e-9 {
+		t.Errorf("a solution cannot be answered before it has gone to a slot and back: %+v", found)
 	}
 	// The split, the two solves and the solution each make the journey there and back.
 	if result.Status != client.StatusOptimal || result.Seconds < (work+6*latency).Seconds() {
