@@ -99,20 +99,6 @@ func (u *uses) addContainers(node any, ours bool) {
 	}
 }
 
-func get(t *testing.T, url string) (status int, body string) {
-	t.Helper()
-	reply, err := http.Get(url)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer reply.Body.Close()
-	content, err := io.ReadAll(reply.Body)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return reply.StatusCode, string(content)
-}
-
 func files(t *testing.T) []string {
 	t.Helper()
 	paths := []string{"../docs/cluster.md", "../docs/deploy.md"}
@@ -134,7 +120,7 @@ func TestFilesUseOnlyWhatTheProgramHas(t *testing.T) {
 	server.Run(t, "submit", program.Example("workshop.lp"), "--wait").Expect(t, 0)
 	var metrics []string
 	testkit.Eventually(t, "a task has been counted", func() bool {
-		_, page := get(t, server.URL+"/metrics")
+		_, page := program.Get(t, server.URL+"/metrics")
 		metrics = captures(exported, page)
 		return slices.Contains(metrics, "coppice_worker_task_seconds_total")
 	})
@@ -166,7 +152,7 @@ func TestFilesUseOnlyWhatTheProgramHas(t *testing.T) {
 			}
 		}
 		for _, route := range u.routes {
-			if status, _ := get(t, server.URL+route); status != http.StatusOK {
+			if status, _ := program.Get(t, server.URL+route); status != http.StatusOK {
 				t.Errorf("%s: GET %s gives %d", path, route, status)
 			}
 		}

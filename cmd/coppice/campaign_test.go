@@ -144,7 +144,7 @@ func TestACampaignOutlivesItsCoordinatorItsWorkerAndItsClient(t *testing.T) {
 	other := t.TempDir()
 	server.Run(t, "campaign", "report", id, "--out", other).Expect(t, 0, "24 of 24")
 	expectKept(t, rows, runRows(t, other, 24))
-	if code, page := get(t, server.URL+"/v1/campaigns/"+id+"/report"); code != 200 || !strings.Contains(page, "24 of 24") {
+	if code, page := program.Get(t, server.URL+"/v1/campaigns/"+id+"/report"); code != 200 || !strings.Contains(page, "24 of 24") {
 		t.Errorf("the cluster's own report: %d", code)
 	}
 }

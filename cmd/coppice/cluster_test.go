@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"net"
 	"net/http"
 	"os"
@@ -17,17 +16,6 @@ import (
 func status(t *testing.T, server program.Server, id string) client.Job {
 	t.Helper()
 	return program.JSON[client.Job](t, server.Run(t, "status", id, "--json").Expect(t, 0))
-}
-
-func get(t *testing.T, url string) (status int, body string) {
-	t.Helper()
-	reply, err := http.Get(url)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer reply.Body.Close()
-	text, _ := io.ReadAll(reply.Body)
-	return reply.StatusCode, string(text)
 }
 
 func TestAJobsLifeFromTheCommandLine(t *testing.T) {
@@ -89,10 +77,10 @@ func TestAWorkerAndAWaitingClientFindServeAgainAfterARestart(t *testing.T) {
 	worker := program.Command{Program: "/bin/sh"}.Start(t, "-c", `exec "$0" `+printed+" --slots 1 --listen 127.0.0.1:0", program.Path(t))
 	workerURL := worker.Await(`Listening on (\S+)\n`)[1]
 	testkit.Eventually(t, "the worker is ready", func() bool {
-		status, _ := get(t, workerURL+"/readyz")
+		status, _ := program.Get(t, workerURL+"/readyz")
 		return status == http.StatusOK
 	})
-	if _, metrics := get(t, workerURL+"/metrics"); !strings.Contains(metrics, "coppice_worker_slots 1") {
+	if _, metrics := program.Get(t, workerURL+"/metrics"); !strings.Contains(metrics, "coppice_worker_slots 1") {
 		t.Errorf("got %s", metrics)
 	}
 
@@ -116,7 +104,7 @@ func TestAStandbyCoordinatorNeedsNoHiGHS(t *testing.T) {
 	data := t.TempDir()
 	program.Serve(t, data, "--slots", "1")
 	standby := program.Command{Env: []string{"COPPICE_HIGHS=/nowhere"}}.Listen(t, "coordinator", "--join", program.JoinFile(data))
-	if status, body := get(t, standby.URL+"/healthz"); status != http.StatusOK || !strings.Contains(body, "standby") {
+	if status, body := program.Get(t, standby.URL+"/healthz"); status != http.StatusOK || !strings.Contains(body, "standby") {
 		t.Errorf("got %d %s", status, body)
 	}
 	expectObjective(t, ended(t, standby.Run(t, "submit", workshop, "--wait", "--json"), client.StatusOptimal), workshopOptimum)

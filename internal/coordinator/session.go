@@ -72,10 +72,7 @@ func openSession(r *runner) (*session, error) {
 		FirstTask: firstTask(l.term.Number()), MaxFrontier: l.cfg.MaxFrontier, Durable: l.cfg.Queue.Durable(), Hint: state.Hint,
 	}
 	if state.Search == nil {
-		s.search = search.New(config)
-		if state.Solution != nil {
-			s.search.Offer(rec.Clock, startSource, *state.Solution)
-		}
+		s.search = search.Begin(config, search.Start{Solution: state.Solution, Hint: state.Hint}, rec.Clock)
 	} else if s.search, err = search.Restore(config, state.Search); err != nil {
 		return nil, err
 	}

@@ -20,8 +20,6 @@ import (
 const (
 	// idLength is in characters of base 32, so an id has 50 random bits.
 	idLength = 10
-	// startSource is the source of an incumbent that the user gave.
-	startSource = "start"
 )
 
 // Submission is a job to run.
@@ -103,17 +101,17 @@ func (l *leader) accept(s Submission) (record, *checkpoint, error) {
 		return rec, nil, nil
 	}
 	rec.Terms.Start = queue.Hash(s.Start)
-	objective, err := s.Instance.Check(s.Start)
+	start, err := search.JudgeStart(s.Instance, spec.Options, s.Start)
 	switch {
-	case err == nil:
-		rec.Summary.Objective, rec.Summary.Source = objective, startSource
-		rec.Summary.History = []search.Point{{At: rec.Clock, Objective: objective, Bound: rec.Summary.Bound, Source: startSource}}
-		return rec, &checkpoint{Solution: &wire.Solution{Objective: objective, Data: s.Start}}, nil
-	case s.Instance.Plan(spec.Options).Repair == "":
-		return record{}, nil, fmt.Errorf("the start is not a solution: %w", err)
+	case err != nil:
+		return record{}, nil, err
+	case start.Solution == nil:
+		rec.Warnings = append(rec.Warnings, start.Warning)
+	default:
+		rec.Summary.Objective, rec.Summary.Source = start.Solution.Objective, search.StartSource
+		rec.Summary.History = []search.Point{{At: rec.Clock, Objective: rec.Summary.Objective, Bound: rec.Summary.Bound, Source: search.StartSource}}
 	}
-	rec.Warnings = append(rec.Warnings, fmt.Sprintf("the start is not a solution, so it serves only as a hint: %v", err))
-	return rec, &checkpoint{Hint: s.Start}, nil
+	return rec, &checkpoint{Solution: start.Solution, Hint: start.Hint}, nil
 }
 
 // resubmit looks for the job that has a submission's key.

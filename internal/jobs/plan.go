@@ -13,6 +13,8 @@ type Plan struct {
 	// The search then lets such tasks run on, and divides their nodes with Split tasks beside them.
 	// Otherwise it gives Solve tasks short budgets, expects children from them, and sends no Split task.
 	Opaque bool
+	// MayYield says that the first Split of an opaque plan may find a much faster method; see wire.Child.Yields.
+	MayYield bool
 	// Racers name the settings that work on the undivided root side by side, the most trusted first. May be empty.
 	Racers []string
 	// Leaf names the setting for every other subtree task. If it is empty the search asks for no children, and

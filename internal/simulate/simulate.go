@@ -122,14 +122,14 @@ func (c *cluster) newSearch() error {
 		Job: "simulation", Plan: instance.Plan(spec.Options), Gap: spec.Settings().Gap, Seed: spec.Seed,
 		TimeLimit: time.Duration(spec.TimeLimit * float64(time.Second)),
 	}
-	objective, refused := instance.Check(c.job.Start)
-	if refused != nil {
-		config.Hint = c.job.Start
+	start, err := search.JudgeStart(instance, spec.Options, c.job.Start)
+	if err != nil {
+		return &client.Error{Code: client.CodeInvalidRequest, Message: err.Error()}
 	}
-	c.search = search.New(config)
-	if c.job.Start != nil && refused == nil {
-		c.search.Offer(c.now, "start", wire.Solution{Objective: objective, Data: c.job.Start})
+	if start.Warning != "" {
+		c.job.Warnings = append(slices.Clip(c.job.Warnings), start.Warning)
 	}
+	c.search = search.Begin(config, start, c.now)
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -24,11 +25,11 @@ func (s *Search) eligibleRacers() []string {
 }
 
 func (s *Search) startRacer(now time.Duration, mix mix) bool {
-	running := s.active(isRacer)
 	// Where the root cannot be divided, racing is all that spare slots can do for the bound.
-	if len(running) >= mix.racers && s.divisible() {
+	if s.busy.racers >= mix.racers && s.divisible() {
 		return false
 	}
+	running := s.active(isRacer)
 	for _, name := range s.eligibleRacers() {
 		if !slices.ContainsFunc(running, func(t *task) bool { return t.ticket.Name == name }) {
 			order := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: name}}
@@ -53,7 +54,7 @@ func (s *Search) retire(now time.Duration) {
 	if !s.config.Plan.Opaque || !s.divisible() {
 		return
 	}
-	for _, t := range s.active(func(t *task) bool { return t.node != nil && t.ticket.Type == wire.Solve }) {
+	for _, t := range s.active(func(t *task) bool { return t.ticket.Type == wire.Solve && s.opaque(t.node) }) {
 		worked := now - t.started
 		lost := worked >= trial && len(s.tree.frontier) > 0 && s.clearlyAhead(s.rivalBound(t), t.progress.Bound)
 		if t.racer && s.config.Durable {
@@ -61,11 +62,33 @@ func (s *Search) retire(now time.Duration) {
 			lost = lost || total >= 3*horizon || total >= horizon && s.timeToProof(now) > horizon.Seconds()
 		}
 		if lost {
-			s.stop(t)
-			if t.racer {
-				s.Retired = append(s.Retired, t.ticket.Name)
-			}
+			s.drop(t)
 		}
+	}
+}
+
+// drop stops a solve for good.
+func (s *Search) drop(t *task) {
+	s.stop(t)
+	if t.racer {
+		s.Retired = append(s.Retired, t.ticket.Name)
+	}
+}
+
+// endDuel drops the racer with the lowest bound where its slot has a better use: in a tree that hands back its nodes,
+// or, if racers hold every slot, in neighbourhoods once the proof has moved out of reach.
+func (s *Search) endDuel(now time.Duration) {
+	if s.busy.racers == 0 || !s.config.Plan.Opaque || !s.divisible() {
+		return
+	}
+	racers := s.active(isRacer)
+	tried := now-racers[len(racers)-1].started >= trial
+	last := slices.MinFunc(racers, func(a, b *task) int { return cmp.Compare(a.progress.Bound, b.progress.Bound) })
+	switch {
+	case len(racers) > 1 && s.treeIsFast(), s.treeWillWin(now):
+		s.stop(last) // It may start again if the tree's estimate proves wrong.
+	case len(racers) > 1 && len(racers) == s.slots && tried && !s.proofInReach(now):
+		s.drop(last)
 	}
 }
 

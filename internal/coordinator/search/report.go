@@ -138,6 +138,9 @@ func (s *Search) prove(ticket wire.Ticket, proof *wire.Proof) bool {
 		if ticket.Type == wire.Split && n.Failures >= splitAfter && n.Overtime == 0 {
 			failures = min(n.Failures, maxAttempts-1)
 		}
+		if n == s.tree.root {
+			s.Work = proof.Work
+		}
 		s.tree.divide(n, proof.Children, proof.Cutoff, failures)
 		return true
 	case proof.Final:

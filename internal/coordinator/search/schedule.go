@@ -17,6 +17,7 @@ func (s *Search) schedule(now time.Duration, slots int) {
 		}
 	}
 	s.retire(now)
+	s.endDuel(now)
 	s.shrink(now, slots)
 	if slots == 0 {
 		return
@@ -30,7 +31,7 @@ func (s *Search) schedule(now time.Duration, slots int) {
 	}
 
 	s.starved = false
-	for free := slots - len(s.active(anyTask)); free > 0 && !s.starved; free-- {
+	for free := slots - s.busy.all; free > 0 && !s.starved; free-- {
 		started := s.startRepair(now) ||
 			s.startRacer(now, mix) ||
 			s.neighbourhoodDue(mix) && s.startNeighbourhood(now) ||
@@ -38,7 +39,7 @@ func (s *Search) schedule(now time.Duration, slots int) {
 			s.startNeighbourhood(now)
 		s.starved = !started
 	}
-	s.shortfall = mix.neighbourhoods - float64(len(s.active(isNeighbourhood)))
+	s.shortfall = mix.neighbourhoods - float64(s.busy.neighbourhoods)
 }
 
 // needless reports whether other work has overtaken a task.
@@ -48,14 +49,14 @@ func (s *Search) needless(t *task) bool {
 		a := s.bandit.arm(t.ticket.Name)
 		return a != nil && a.spec.FirstOnly && len(s.elite) > 0 && math.IsInf(t.found, 1)
 	}
-	runsOn := s.config.Plan.Opaque && t.ticket.Type == wire.Solve
+	runsOn := s.opaque(n) && t.ticket.Type == wire.Solve
 	return !s.tree.holds(n) || len(n.children) > 0 && !runsOn
 }
 
 // outdated reports whether a young leaf solve would do better to start again. An opaque solver keeps the cutoff that it
 // began with, and a tree grows exponentially with the gap. Each restart at least halves that gap, so there are few.
 func (s *Search) outdated(now time.Duration, t *task) bool {
-	if !s.config.Plan.Opaque || t.ticket.Type != wire.Solve || t.node == s.tree.root || now-t.started > trial {
+	if t.ticket.Type != wire.Solve || !s.opaque(t.node) || t.node == s.tree.root || now-t.started > trial {
 		return false
 	}
 	known, best := min(t.centre, t.found), s.elite.best()
@@ -64,10 +65,10 @@ func (s *Search) outdated(now time.Duration, t *task) bool {
 
 // shrink stops the tasks that have least to lose until the rest fit the slots. The oldest racer goes last.
 func (s *Search) shrink(now time.Duration, slots int) {
-	tasks := s.active(anyTask)
-	if len(tasks) <= slots {
+	if s.busy.all <= slots {
 		return
 	}
+	tasks := s.active(anyTask)
 	loss := func(t *task) time.Duration {
 		switch {
 		case t.node == nil:
@@ -86,9 +87,9 @@ func (s *Search) shrink(now time.Duration, slots int) {
 // makeWay frees a slot for neighbourhoods that have long had none. It costs the youngest leaf its work, so it happens
 // only where the proof is far off and a racer carries it meanwhile. That leaf is split next.
 func (s *Search) makeWay(now time.Duration, mix mix) {
-	leaves := s.active(func(t *task) bool { return !t.racer && t.ticket.Type == wire.Solve })
-	if !s.config.Plan.Opaque || mix.racers == 0 || mix.neighbourhoods == 0 || mix.proofInReach ||
-		len(leaves) == 0 || len(s.active(isNeighbourhood)) > 0 || len(s.active(anyTask)) < mix.slots {
+	leaves := s.active(func(t *task) bool { return !t.racer && t.ticket.Type == wire.Solve && s.opaque(t.node) })
+	if mix.racers == 0 || mix.neighbourhoods == 0 || mix.proofInReach ||
+		len(leaves) == 0 || s.busy.neighbourhoods > 0 || s.busy.all < mix.slots {
 		return
 	}
 	if youngest := leaves[len(leaves)-1]; now-youngest.started >= trial/2 {
@@ -114,7 +115,7 @@ func (s *Search) startRepair(now time.Duration) bool {
 // neighbourhoodDue reports whether neighbourhoods have less than their share. They get the whole slots of it outright,
 // and the fraction by turns.
 func (s *Search) neighbourhoodDue(mix mix) bool {
-	running := float64(len(s.active(isNeighbourhood)))
+	running := float64(s.busy.neighbourhoods)
 	return running+1 <= mix.neighbourhoods || running < mix.neighbourhoods && s.credit >= 0
 }
 

@@ -60,10 +60,13 @@ type Search struct {
 
 	// tasks holds the tasks given out and not yet heard to end, oldest first.
 	tasks   []*task
+	busy    census
 	pending Commands
 	// stepped is the time of the last Step, and starved says that it left slots unused.
 	stepped time.Duration
 	starved bool
+	// slots is the number that the job has during a Step.
+	slots int
 	// credit is the slot time that neighbourhoods are owed, and shortfall the slots by which it has grown since stepped.
 	credit    time.Duration
 	shortfall float64
@@ -88,6 +91,8 @@ type ledger struct {
 	Wasted   time.Duration `cbor:"12,keyasint,omitempty"`
 	// Unrewarded counts the Solve tasks started since the incumbent last improved.
 	Unrewarded int `cbor:"13,keyasint,omitempty"`
+	// Work is the estimate that came with the root's children, or zero.
+	Work time.Duration `cbor:"14,keyasint,omitempty"`
 }
 
 // New starts a search at the root.
@@ -110,6 +115,9 @@ func (s *Search) prepare() {
 
 func (s *Search) cutoff() float64 { return wire.Cutoff(s.elite.best(), s.config.Gap) }
 
+// opaque reports whether a solve of the node keeps its open nodes to itself.
+func (s *Search) opaque(n *node) bool { return s.config.Plan.Opaque && !n.Yields }
+
 // Step decides what to start and stop, given the number of slots that the job may use.
 func (s *Search) Step(now time.Duration, slots int) Commands {
 	s.history.noteBound(now, s.elite.best(), s.bound())
@@ -119,6 +127,7 @@ func (s *Search) Step(now time.Duration, slots int) Commands {
 	if s.Verdict != Undecided {
 		slots = 0
 	}
+	s.slots = slots
 	s.schedule(now, slots)
 	s.stepped = now
 	commands := s.pending
@@ -187,7 +196,7 @@ func (s *Search) bound() float64 {
 // Wanted is the number of slots that the job could use. While it fills all it has, it asks for twice as many.
 func (s *Search) Wanted() int {
 	const least = 8
-	switch active := len(s.active(anyTask)); {
+	switch active := s.busy.all; {
 	case s.Verdict != Undecided:
 		return 0
 	case s.starved:

@@ -34,7 +34,7 @@ func (s *Search) startSubtree(now time.Duration, mix mix) bool {
 		return s.config.Plan.Opaque && s.splitRunning(now, mix)
 	}
 	n := s.tree.frontier[0]
-	if s.config.Plan.Opaque && s.splitFirst(n, mix) {
+	if s.opaque(n) && s.splitFirst(n, mix) {
 		s.startSplit(now, mix, n)
 		return true
 	}
@@ -45,7 +45,7 @@ func (s *Search) startSubtree(now time.Duration, mix mix) bool {
 }
 
 func (s *Search) splittable(n *node) bool {
-	return s.config.Plan.Leaf != "" && n.leaf() && !n.Atomic && !n.parked && s.tree.open < s.config.MaxFrontier
+	return s.config.Plan.Leaf != "" && s.opaque(n) && n.leaf() && !n.Atomic && !n.parked && s.tree.open < s.config.MaxFrontier
 }
 
 // splitFirst reports whether a waiting leaf should be split instead of solved. Where splits fail, solves get
@@ -77,7 +77,9 @@ func (s *Search) splitRunning(now time.Duration, mix mix) bool {
 
 func (s *Search) startSplit(now time.Duration, mix mix, n *node) {
 	parts := 4
-	if n == s.tree.root {
+	if n == s.tree.root && mix.slots == 1 {
+		parts = 2
+	} else if n == s.tree.root {
 		parts = min(leavesPerSlot*mix.tree(), maxParts)
 	}
 	s.start(now, n, &wire.Task{Ticket: wire.Ticket{Type: wire.Split, Name: s.config.Plan.Leaf}, Parts: parts})
@@ -88,7 +90,7 @@ func (s *Search) pace(now time.Duration, mix mix, n *node, order *wire.Task) {
 	if n.Atomic || s.config.Plan.Leaf == "" || s.tree.open >= s.config.MaxFrontier {
 		return
 	}
-	if !s.config.Plan.Opaque {
+	if !s.opaque(n) {
 		// Such a task loses nothing by ending, so its budget only trades overhead against balance.
 		order.Parts = max(2, 2*mix.slots-s.tree.open)
 		order.Budget = min(max(now/20, time.Second), 20*time.Second)
@@ -98,6 +100,7 @@ func (s *Search) pace(now time.Duration, mix mix, n *node, order *wire.Task) {
 		order.Budget <<= min(n.Overtime, 20)
 		return
 	}
+	order.Parts = 2
 	if s.config.Durable {
 		order.Budget = min(max(now/4, horizon/10), horizon)
 	}

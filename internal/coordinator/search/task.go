@@ -24,16 +24,28 @@ type task struct {
 	centre, found float64
 }
 
+// census counts the tasks that have not been told to stop.
+type census struct{ all, racers, neighbourhoods int }
+
+func (c *census) add(t *task, count int) {
+	c.all += count
+	if isRacer(t) {
+		c.racers += count
+	} else if isNeighbourhood(t) {
+		c.neighbourhoods += count
+	}
+}
+
 // start completes a task and gives it out.
 func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	order.Ticket.Job, order.Ticket.ID, order.Ticket.Trust = s.config.Job, s.NextTask, uint32(s.Alarms)
-	order.Ticket.Issued = now
+	order.Ticket.Issued, order.Slots = now, s.slots
 	s.NextTask++
 	order.Seed, order.Gap, order.Incumbent, order.Bound = s.random.Uint64(), s.config.Gap, s.elite.best(), s.tree.root.bound
 	if n != nil {
 		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+2*s.Alarms
-		if order.Ticket.Type == wire.Solve {
-			order.Settled = len(s.elite) > 0 && s.Unrewarded+len(s.active(isRacer)) >= 2
+		if order.Yields = n.Yields; order.Ticket.Type == wire.Solve {
+			order.Settled = len(s.elite) > 0 && s.Unrewarded+s.busy.racers >= 2
 			s.Unrewarded++
 		}
 		if n == s.tree.root && len(s.elite) > 0 {
@@ -60,6 +72,7 @@ func (s *Search) track(ticket wire.Ticket, n *node, started time.Duration) *task
 		n.active++
 		s.tree.file(n)
 	}
+	s.busy.add(t, 1)
 	at, _ := s.find(ticket.ID)
 	s.tasks = slices.Insert(s.tasks, at, t)
 	return t
@@ -84,11 +97,15 @@ func (s *Search) stop(t *task) {
 
 // release takes a task off its node, which goes back to the frontier unless it has been closed or divided.
 func (s *Search) release(t *task) {
-	if !t.stopping && t.node != nil {
+	if t.stopping {
+		return
+	}
+	t.stopping = true
+	s.busy.add(t, -1)
+	if t.node != nil {
 		t.node.active--
 		s.tree.file(t.node)
 	}
-	t.stopping = true
 }
 
 // forget ends the record of a task and books its time.

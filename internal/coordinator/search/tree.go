@@ -44,6 +44,8 @@ type facts struct {
 	// Atomic says that the kind could not split the node, and Final that it cannot raise its bound either.
 	Atomic bool `cbor:"7,keyasint,omitempty"`
 	Final  bool `cbor:"8,keyasint,omitempty"`
+	// Yields is wire.Child.Yields.
+	Yields bool `cbor:"9,keyasint,omitempty"`
 }
 
 func (n *node) leaf() bool { return !n.closed && len(n.children) == 0 }
@@ -139,7 +141,7 @@ func (t *tree) divide(n *node, children []wire.Child, rest float64, failures int
 		if bound := min(child.Bound, rest); bound > proven { // false for NaN
 			proven = bound
 		}
-		if added := t.add(n, facts{Data: child.Node, Proven: proven, Failures: failures}); added != nil {
+		if added := t.add(n, facts{Data: child.Node, Proven: proven, Failures: failures, Yields: child.Yields}); added != nil {
 			t.settle(added)
 		}
 	}

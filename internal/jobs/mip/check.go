@@ -7,8 +7,8 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/model"
 )
 
-// tolerance is the absolute amount by which a solution may miss a bound, a row or a whole number.
-const tolerance = 1e-6
+// allowed is the absolute amount by which a solution may miss a bound, a row or a whole number.
+const allowed = 1e-6
 
 // Check implements jobs.Instance. It reads the submitted model, never the solver's form of it.
 func (in *Instance) Check(solution []byte) (float64, error) {
@@ -31,7 +31,7 @@ func (in *Instance) Check(solution []byte) (float64, error) {
 	}
 	for i, row := range rows {
 		// A float cannot hold a large row to 1e-6, so a few units in the last place of its terms are allowed as well.
-		if err := checkRange(row.value(), m.RowLower[i], m.RowUpper[i], tolerance+1e-15*row.magnitude); err != nil {
+		if err := checkRange(row.value(), m.RowLower[i], m.RowUpper[i], allowed+1e-15*row.magnitude); err != nil {
 			return 0, fmt.Errorf("row %q is %v, %w", m.RowNames[i], row.value(), err)
 		}
 	}
@@ -43,14 +43,14 @@ func (in *Instance) Check(solution []byte) (float64, error) {
 }
 
 func checkValue(m *model.Model, j int, value float64) error {
-	if m.Type[j].Semi() && math.Abs(value) <= tolerance {
+	if m.Type[j].Semi() && math.Abs(value) <= allowed {
 		return nil
 	}
-	if err := checkRange(value, m.Lower[j], m.Upper[j], tolerance); err != nil {
+	if err := checkRange(value, m.Lower[j], m.Upper[j], allowed); err != nil {
 		return err
 	}
-	if m.Type[j].Integral() && math.Abs(value-math.Round(value)) > tolerance {
-		return fmt.Errorf("not within %g of a whole number", tolerance)
+	if m.Type[j].Integral() && math.Abs(value-math.Round(value)) > allowed {
+		return fmt.Errorf("not within %g of a whole number", allowed)
 	}
 	return nil
 }

@@ -178,8 +178,9 @@ func lpText(m *model.Model) string {
 // modes are the ways to a proof: each must be right alone.
 var modes = []jobs.Options{
 	{"tree": "false", "lns": "false"},
+	{"undivided": "false", "lns": "false", "dense": "false"},
+	{"undivided": "false", "dense": "false"},
 	{"undivided": "false", "lns": "false"},
-	{"undivided": "false"},
 	{},
 }
 
@@ -301,7 +302,7 @@ func TestEveryProofHoldsForEverySolution(t *testing.T) {
 				}
 			})
 		}
-		if _, err := inline.Solve(inline.Job{Instance: instance, Options: modes[1+seed%2], Slots: 3, Seed: seed, Observe: observe}); err != nil {
+		if _, err := inline.Solve(inline.Job{Instance: instance, Options: modes[1+seed%3], Slots: 3, Seed: seed, Observe: observe}); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -9,6 +9,10 @@ import (
 
 var inf = math.Inf(1)
 
+// tolerance is how far the solver lets a value miss a bound, a row or a whole number. It must be no less than what the
+// checker allows, or a proof could pass over a solution.
+const tolerance = 1e-6
+
 // form is the model that the solver works on: it minimises, its integers have whole bounds, and it has no
 // semi-continuous variables. Its first columns are the user's. Stored nodes refer to its columns, so the way in which
 // further ones are added is part of nodeVersion.

@@ -14,6 +14,7 @@ func (Kind) Options() []jobs.Option { return slices.Concat(ownOptions, highsOpti
 var ownOptions = []jobs.Option{
 	flag("undivided", "solve the whole model in one HiGHS run beside the tree (default true)"),
 	flag("tree", "split the model into a tree of subproblems (default true; always on without undivided)"),
+	flag("dense", "let Coppice's own dense simplex search the tree of a small model where it is faster (default true)"),
 	flag("lns", "search neighbourhoods for solutions (default true)"),
 	flag("baseline", "run plain one-thread HiGHS and nothing else, for comparison (default false)"),
 }

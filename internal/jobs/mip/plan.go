@@ -9,13 +9,11 @@ import (
 // Plan implements jobs.Instance.
 func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 	f := in.form()
-	size := time.Duration(len(f.Value) + f.NumCols())
 	plan := jobs.Plan{
 		Root: encodeNode(nil), Bound: -inf, Opaque: true, Contains: f.contains, Repair: repairName,
-		// A sub-MIP must at least get through presolve and its root LP, which take longer on a larger model.
-		Effort: min(250*time.Millisecond+size*6*time.Microsecond, time.Minute),
+		Effort: f.effort(),
 		// HiGHS does not call back from presolve, LP solves and its own sub-MIPs, which can take hours on a huge model.
-		Silence: 15*time.Second + size*20*time.Millisecond,
+		Silence: 15*time.Second + f.size()*20*time.Millisecond,
 	}
 	switch {
 	case options.Bool("baseline", false):
@@ -28,7 +26,7 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 			plan.Racers = mipRacers
 		}
 		if options.Bool("tree", true) || !undivided {
-			plan.Leaf = leaf
+			plan.Leaf, plan.MayYield = leaf, options.Bool("dense", true) && f.fitsDense()
 		}
 		if options.Bool("lns", true) {
 			for _, n := range neighbourhoods {
@@ -37,4 +35,11 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 		}
 	}
 	return plan
+}
+
+func (f *form) size() time.Duration { return time.Duration(len(f.Value) + f.NumCols()) }
+
+// effort is the time for one sub-MIP, which must at least get through presolve and its root LP.
+func (f *form) effort() time.Duration {
+	return min(250*time.Millisecond+f.size()*6*time.Microsecond, time.Minute)
 }

@@ -25,8 +25,10 @@ func (s *solver) newDomain(b box) *domain {
 }
 
 // narrow applies a limit and what follows from it, and reports whether a solution may be left.
-func (d *domain) narrow(l limit) bool {
-	feasible := d.tighten(l.Col, l.Lower, l.Upper)
+func (d *domain) narrow(l limit) bool { return d.propagate(d.tighten(l.Col, l.Lower, l.Upper)) }
+
+// propagate works through the rows of the columns that were tightened, unless that already left nothing feasible.
+func (d *domain) propagate(feasible bool) bool {
 	// Long rows and unbounded integers could keep this going; stopping early only leaves bounds looser.
 	work := 2000 + len(d.rows.Value)/4
 	for at := 0; at < len(d.queue); at++ { //nolint:intrange // The queue grows as it is read.
@@ -63,16 +65,28 @@ func (d *domain) tighten(j int32, lower, upper float64) bool {
 // examine narrows the integers of one row to what the other terms leave them.
 func (d *domain) examine(i int32) bool {
 	index, entries := d.rows.Line(int(i))
-	least, most, scale := 0.0, 0.0, 0.0
+	// This is the dense tree's hottest loop, and the built-in min and max are slow on floats.
+	least, most, widest := 0.0, 0.0, 0.0
 	for p, j := range index {
 		low, high := entries[p]*d.lower[j], entries[p]*d.upper[j]
-		low, high = min(low, high), max(low, high)
-		least, most = least+low, most+high
-		if low > -inf {
-			scale += math.Abs(low)
+		if entries[p] < 0 {
+			low, high = high, low
 		}
-		if high < inf {
-			scale += math.Abs(high)
+		least, most = least+low, most+high
+		if high-low > widest && d.form.Type[j] == model.Integer {
+			widest = high - low
+		}
+	}
+	if d.form.RowUpper[i]-least >= widest && most-d.form.RowLower[i] >= widest {
+		return true
+	}
+	scale := 0.0
+	for p, j := range index {
+		if d.lower[j] > -inf {
+			scale += math.Abs(entries[p] * d.lower[j])
+		}
+		if d.upper[j] < inf {
+			scale += math.Abs(entries[p] * d.upper[j])
 		}
 	}
 	slack := 10*tolerance + 1e-12*scale
@@ -82,12 +96,13 @@ func (d *domain) examine(i int32) bool {
 		return false
 	}
 	for p, j := range index {
-		up, down := rise/math.Abs(entries[p]), fall/math.Abs(entries[p])
+		size := math.Abs(entries[p])
+		if span := size * (d.upper[j] - d.lower[j]); !(rise < span || fall < span) || d.form.Type[j] != model.Integer {
+			continue
+		}
+		up, down := rise/size, fall/size
 		if entries[p] < 0 {
 			up, down = down, up
-		}
-		if span := d.upper[j] - d.lower[j]; d.form.Type[j] != model.Integer || !(up < span || down < span) {
-			continue
 		}
 		lower, upper := d.lower[j], d.upper[j]
 		if up < inf {

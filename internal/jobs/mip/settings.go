@@ -25,10 +25,13 @@ var noHeuristics = highs.Options{
 	"mip_heuristic_run_root_reduced_cost": "false", "mip_heuristic_run_feasibility_jump": "false",
 }
 
+// lean also keeps few cuts in store, since HiGHS propagates every one of them at every node.
+var lean = with(noHeuristics, highs.Options{"mip_pool_soft_limit": "50"})
+
 // settings are by name. A name that is not here, as from a newer coordinator, means HiGHS' defaults.
 var settings = map[string]highs.Options{
-	"lean":       noHeuristics,
-	"root-cuts":  with(noHeuristics, highs.Options{"mip_allow_cut_separation_at_nodes": "false"}),
+	"lean":       lean,
+	"root-cuts":  with(lean, highs.Options{"mip_allow_cut_separation_at_nodes": "false"}),
 	"no-restart": {"mip_allow_restart": "false", "mip_pscost_minreliable": "2"},
 	leaf:         {"mip_heuristic_run_root_reduced_cost": "false"},
 	"barrier":    {"solver": "ipm"},

@@ -43,7 +43,7 @@ func (r *run) configure() error {
 	}
 	setting := settings[r.task.Ticket.Name]
 	if r.task.Ticket.Name == leaf && r.task.Settled {
-		setting = noHeuristics
+		setting = lean
 	}
 	if err := r.mip.Reset(seed, setting, r.user, careFor(r.task.Attempt)); err != nil {
 		return err
@@ -105,6 +105,8 @@ type attempt struct {
 	supplied float64
 	// shift is what must be added to HiGHS' objectives to give ours; see headroom.
 	shift float64
+	// subMIPs is nil if HiGHS runs its heuristics as it likes.
+	subMIPs *ration
 }
 
 func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
@@ -113,6 +115,9 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 	m := r.within(b)
 	// Only the root holds every incumbent. A leaf keeps its first cutoff, and the coordinator prunes it by its bound.
 	takesIncumbents := len(limits) == 0 && r.task.Ticket.Name != baseline
+	if r.rationed && r.task.Ticket.Name == mipRacers[0] && r.task.Slots > 1 {
+		a.subMIPs = &ration{allowance: 3 * r.effort(), heard: r.env.Elapsed()}
+	}
 	if takesIncumbents {
 		a.shift = r.Offset + r.headroom()
 		m.Offset -= a.shift
@@ -163,6 +168,7 @@ func (a *attempt) poll(state highs.MIPState) bool {
 	if !math.IsInf(state.DualBound, 1) {
 		a.env.Progress(wire.Progress{Bound: bound, Nodes: state.Nodes})
 	}
+	a.ration(false)
 	return a.env.Stopped()
 }
 
@@ -170,6 +176,7 @@ func (a *attempt) improved(objective float64, x []float64) {
 	if objective += a.shift; objective < a.claimed {
 		a.best, a.claimed, a.checked = x, objective, a.deliver(x)
 		a.allowGap(objective)
+		a.ration(objective < a.supplied-wire.Resolution(objective))
 	}
 }
 

@@ -24,12 +24,20 @@ type solver struct {
 	relaxation relaxation
 	// ray caches whether the objective has a direction in which it falls for ever.
 	ray *bool
+	// dense is nil until the dense tree is first tried. triesDense says that the user and the model's size allow it.
+	dense      *denseLP
+	triesDense bool
+	// refusals counts the nodes since the last that it took.
+	refusals int
+	// rationed says that neighbourhood tasks may be looking for solutions beside the undivided solve.
+	rationed bool
 }
 
 // NewSolver implements jobs.Instance.
 func (in *Instance) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	f := in.form()
 	s := &solver{form: f, user: forHighs(options), rows: sync.OnceValue(func() *model.Matrix { return new(f.Transpose(f.NumRows())) })}
+	s.triesDense, s.rationed = options.Bool("dense", true) && f.fitsDense(), options.Bool("lns", true)
 	for _, engine := range []**highs.Solver{&s.mip, &s.side, &s.relaxation.lp} {
 		var err error
 		if *engine, err = highs.New(); err != nil {
@@ -68,14 +76,21 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	if b := s.box(limits); crossed(b.lower, b.upper) || crossed(s.RowLower, s.RowUpper) {
 		return proven(inf, inf), nil
 	}
+	dense, done := r.offerDense(limits)
+	if done {
+		return dense, nil
+	}
+	var outcome wire.Outcome
 	switch task.Ticket.Type {
 	case wire.Solve:
-		return r.solve(limits)
+		outcome, err = r.solve(limits)
 	case wire.Split:
-		return r.split(limits)
+		outcome, err = r.split(limits)
 	default:
-		return wire.Outcome{}, fmt.Errorf("a MIP has no task of type %d", task.Ticket.Type)
+		err = fmt.Errorf("a MIP has no task of type %d", task.Ticket.Type)
 	}
+	outcome.Pool = dense.Pool
+	return outcome, err
 }
 
 func proven(bound, cutoff float64) wire.Outcome {

@@ -43,25 +43,25 @@ func (r *run) findRay() bool {
 	}
 	// The LP's tolerances are absolute, and a ray has no scale. So each row is judged against the size of its own terms.
 	ray := r.side.Solution()
-	var objective sum
-	rows := make([]sum, r.NumRows())
+	var fall, fallSize float64
+	rise, size := make([]float64, r.NumRows()), make([]float64, r.NumRows())
 	for j, step := range ray {
 		step = min(max(step, cone.Lower[j]), cone.Upper[j])
 		if math.Abs(step) < 1e-13 {
 			continue
 		}
-		objective.add(r.Cost[j] * step)
+		fall, fallSize = fall-r.Cost[j]*step, fallSize+math.Abs(r.Cost[j]*step)
 		index, entries := r.Line(j)
 		for p, i := range index {
-			rows[i].add(entries[p] * step)
+			rise[i], size[i] = rise[i]+entries[p]*step, size[i]+math.Abs(entries[p]*step)
 		}
 	}
-	for i, row := range rows {
-		if checkRange(row.value(), cone.RowLower[i], cone.RowUpper[i], 1e-11*row.magnitude) != nil {
+	for i := range rise {
+		if slack := 1e-11 * size[i]; !(rise[i] >= cone.RowLower[i]-slack && rise[i] <= cone.RowUpper[i]+slack) {
 			return false
 		}
 	}
-	return objective.value() < -1e-9*objective.magnitude
+	return fall > 1e-9*fallSize
 }
 
 // solveWithRay decides a node of a model that is unbounded if it is feasible, or that HiGHS says so of.

@@ -6,6 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/ebitengine/purego"
+
+	"github.com/coppice-solver/coppice/internal/shared/model"
 )
 
 // Callbacks are called on Run's goroutine while HiGHS works. Any may be nil.
@@ -18,6 +20,8 @@ type Callbacks struct {
 	// Supply is asked before each dive for a solution of the MIP, and returns nil if it has no new one.
 	// HiGHS 1.15 may ignore a better solution if the objective of its presolved model has a positive constant.
 	Supply func() []float64
+	// Cuts receives the cuts in the LP of a MIP once its root is done, by rows, in the columns of the presolved model.
+	Cuts func(rows model.Matrix, lower, upper []float64)
 	// Pivot is called at every iteration of an LP. It returns true to end the run.
 	Pivot func() (stop bool)
 }
@@ -35,6 +39,7 @@ const (
 	onIPM      = 2
 	onImproved = 4
 	onPoll     = 6
+	onCuts     = 7
 	onSupply   = 9
 )
 
@@ -52,6 +57,10 @@ type dataOut struct {
 	_            float64
 	solution     *float64
 	solutionSize int32
+
+	_, cuts, cutEntries          int32
+	cutStart, cutIndex           *int32
+	cutValue, cutLower, cutUpper *float64
 }
 
 // dataIn mirrors HighsCallbackDataIn.
@@ -80,7 +89,15 @@ func dispatch(event int32, _ uintptr, out *dataOut, in *dataIn, h handle) {
 	case onPoll:
 		stop = callbacks.Poll(MIPState{DualBound: out.dualBound, PrimalBound: out.primalBound, Nodes: out.nodes})
 	case onImproved:
-		callbacks.Improved(out.objective, slices.Clone(unsafe.Slice(out.solution, out.solutionSize)))
+		callbacks.Improved(out.objective, fromC(out.solution, out.solutionSize))
+	case onCuts:
+		if out.cuts > 0 && out.cutEntries > 0 {
+			rows := model.Matrix{
+				Start: append(fromC(out.cutStart, out.cuts), out.cutEntries),
+				Index: fromC(out.cutIndex, out.cutEntries), Value: fromC(out.cutValue, out.cutEntries),
+			}
+			callbacks.Cuts(rows, fromC(out.cutLower, out.cuts), fromC(out.cutUpper, out.cuts))
+		}
 	case onSupply:
 		// Highs_setCallbackSolution would not do: HiGHS overwrites the flag that it sets with the one in this structure.
 		if x := callbacks.Supply(); len(x) > 0 && len(x) == int(in.solutionSize) {
@@ -97,6 +114,8 @@ func dispatch(event int32, _ uintptr, out *dataOut, in *dataIn, h handle) {
 	}
 }
 
+func fromC[T any](first *T, count int32) []T { return slices.Clone(unsafe.Slice(first, count)) }
+
 // listen turns the callbacks on, and returns the function that turns them off.
 func (s *Solver) listen(callbacks Callbacks) (off func()) {
 	var events []int32
@@ -108,6 +127,9 @@ func (s *Solver) listen(callbacks Callbacks) (off func()) {
 	}
 	if callbacks.Improved != nil {
 		events = append(events, onImproved)
+	}
+	if callbacks.Cuts != nil {
+		events = append(events, onCuts)
 	}
 	if callbacks.Supply != nil {
 		events = append(events, onSupply)

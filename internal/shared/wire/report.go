@@ -72,6 +72,8 @@ type Proof struct {
 	Unbounded bool `cbor:"4,keyasint,omitempty"`
 	// Final says that the kind has no way to raise this node's bound, as with a purely heuristic method.
 	Final bool `cbor:"5,keyasint,omitempty"`
+	// Work is an estimate of the slot time that the children will take, or zero. It only steers the sharing of slots.
+	Work time.Duration `cbor:"6,keyasint,omitempty"`
 }
 
 // Child is an open node that a task hands back.
@@ -79,4 +81,6 @@ type Child struct {
 	// Node describes the child's whole subproblem, without reference to its parent.
 	Node  []byte  `cbor:"1,keyasint"`
 	Bound float64 `cbor:"2,keyasint"`
+	// Yields says that Solve tasks on the child hand back their open nodes, although the plan is opaque.
+	Yields bool `cbor:"3,keyasint,omitempty"`
 }

@@ -77,13 +77,18 @@ type Task struct {
 
 	// Node is the content of a subtree task's node. Only the kind reads it.
 	Node []byte `cbor:"13,keyasint,omitempty"`
-	// Parts is the number of open nodes that the coordinator could put to use at once.
+	// Parts is the number of open nodes that the coordinator could put to use at once. With zero it wants none.
 	Parts int `cbor:"14,keyasint,omitempty"`
 	// Attempt counts the failed tasks on this node, and twice the job's withdrawn proofs.
 	// A kind takes more care as it rises.
 	Attempt int `cbor:"15,keyasint,omitempty"`
 	// Settled says that solves have had their chance to beat the incumbent, so this one should put its effort into the proof.
 	Settled bool `cbor:"18,keyasint,omitempty"`
+
+	// Yields repeats Child.Yields.
+	Yields bool `cbor:"19,keyasint,omitempty"`
+	// Slots is the number of slots that the job had when the task was made.
+	Slots int `cbor:"20,keyasint,omitempty"`
 
 	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
 	Size float64 `cbor:"16,keyasint,omitempty"`

@@ -42,14 +42,11 @@ func Solve(job Job) (*search.Search, error) {
 	defer solver.Close()
 
 	config := search.Config{Job: "inline", Plan: job.Instance.Plan(job.Options), Gap: job.Gap, Seed: job.Seed}
-	objective, refused := job.Instance.Check(job.Start)
-	if refused != nil {
-		config.Hint = job.Start
+	start, err := search.JudgeStart(job.Instance, job.Options, job.Start)
+	if err != nil {
+		return nil, err
 	}
-	s := search.New(config)
-	if refused == nil {
-		s.Offer(0, "start", wire.Solution{Objective: objective, Data: job.Start})
-	}
+	s := search.Begin(config, start, 0)
 	random := rand.New(rand.NewPCG(job.Seed, 1))
 	var out []*wire.Task
 	var now time.Duration

@@ -2,7 +2,9 @@ package program
 
 import (
 	"fmt"
+	"io"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -76,4 +78,19 @@ func Endless(tb testing.TB) string {
 		fmt.Fprintf(&binaries, " x%d", j)
 	}
 	return WriteFile(tb, "endless.lp", fmt.Sprintf("Minimize\n miss:%s\nSubject To\n%sBinary\n%s\nEnd\n", &objective, &equations, &binaries))
+}
+
+// Get fetches a page.
+func Get(t *testing.T, url string) (status int, body string) {
+	t.Helper()
+	reply, err := http.Get(url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer reply.Body.Close()
+	content, err := io.ReadAll(reply.Body)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return reply.StatusCode, string(content)
 }

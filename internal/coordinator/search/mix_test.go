@@ -1,0 +1,67 @@
+package search
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
+)
+
+func (s *story) racers() (names []string) {
+	for _, t := range s.active(isRacer) {
+		names = append(names, t.ticket.Name)
+	}
+	return names
+}
+
+func TestAFastTreeTakesTheRacersSlotUntilItsEstimateProvesWrong(t *testing.T) {
+	s := tell(t, func(c *Config) { c.Plan.Racers = []string{"first"} })
+	s.finds(1, 50)
+	s.after(0, 2)
+	s.proves(s.next(2, wire.Split), wire.Proof{Cutoff: inf, Bound: 10, Work: 2 * time.Second, Children: []wire.Child{
+		{Node: []byte{0, 50}, Bound: 10, Yields: true}, {Node: []byte{50, 100}, Bound: 10, Yields: true},
+	}})
+	s.history = nil // The bound shows no pace.
+	started := s.after(time.Second, 2).Start
+	if len(started) != 2 || s.racers() != nil || !started[0].Yields || started[0].Budget == 0 || started[1].Ticket.Type != wire.Solve {
+		t.Fatalf("started %+v beside the racers %v", started, s.racers())
+	}
+	if more := s.after(time.Second, 3).Start; len(more) > 0 {
+		t.Errorf("a node that hands back its own children needs no %+v", more[0])
+	}
+	s.end(started[0], wire.Result{End: wire.Done, Elapsed: time.Minute})
+	if s.after(time.Minute, 2); len(s.racers()) != 1 {
+		t.Errorf("the racers are %v", s.racers())
+	}
+}
+
+func TestASecondRacerHasTheSecondSlotOnlyWhileTheProofIsInReach(t *testing.T) {
+	s := tell(t, func(c *Config) {
+		c.Plan.Racers, c.Plan.Neighbourhoods = []string{"first", "second"}, []jobs.Neighbourhood{{Name: "guess"}}
+	})
+	s.finds(1, 50)
+	racers := map[string]wire.Ticket{}
+	pass := func(seconds int, bound func() float64) {
+		for range seconds {
+			for _, task := range s.after(time.Second, 2).Start {
+				if task.Ticket.Type == wire.Neighbourhood {
+					s.end(task, wire.Result{End: wire.Done, Elapsed: time.Second})
+				}
+				racers[task.Ticket.Name] = task.Ticket
+			}
+			for name, lag := range map[string]float64{"first": 1, "second": 0} {
+				if ticket, running := racers[name]; running {
+					s.Apply(s.now, &wire.Report{Ticket: ticket, Progress: &wire.Progress{Bound: bound() - lag}})
+				}
+			}
+		}
+	}
+	if pass(10, func() float64 { return 20 + s.now.Seconds() }); len(s.racers()) != 2 {
+		t.Fatalf("with a rising bound the racers are %v", s.racers())
+	}
+	if pass(20, func() float64 { return 30 }); !slices.Equal(s.racers(), []string{"second"}) {
+		t.Errorf("with a bound that stands still the racers are %v", s.racers())
+	}
+}
