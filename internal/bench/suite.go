@@ -29,12 +29,11 @@ type suite struct {
 }
 
 var suites = []suite{
-	{"proof", "proof.test", 300, 2, []string{coppice, highsOne, highsTwo, scip}, (*findings).proof},
+	{"proof", "proof.test", 300, 2, []string{coppice, highsOne, highsTwo, scip, simulate2}, (*findings).proof},
 	{"hard", "hard.test", 30, 1, []string{coppice, highsOne, highsTwo, scip}, (*findings).hard},
 	{"easy", "easy.test", 60, 1, []string{coppice, highsOne, highsTwo, scip}, (*findings).easy},
 	{"large", "large.test", 120, 1, []string{coppice, highsOne}, (*findings).large},
 	{"tree", "tree.test", 1800, 1, []string{highsOne, simulate8, simulate32}, (*findings).tree},
-	{"simulator", "proof.test", 300, 1, []string{coppice, simulate2}, (*findings).simulator},
 }
 
 // longestModels is how many of a list's models are simulated on 32 slots.
@@ -118,7 +117,8 @@ func (b *bench) complete(ctx context.Context, path string, prepared *plan.Prepar
 	for pass, longest := 0, []string(nil); pass < 2; pass++ {
 		wanted := prepared.CampaignPlan
 		wanted.Runs = slices.DeleteFunc(slices.Clone(wanted.Runs), func(id client.RunID) bool {
-			return id.Config == simulate32 && !slices.Contains(longest, id.Instance)
+			// No target rests on the speed of SCIP or of the simulator, so one seed does for them.
+			return id.Config == simulate32 && !slices.Contains(longest, id.Instance) || id.Seed > 0 && (id.Config == scip || id.Config == simulate2)
 		})
 		p, err := plan.New(wanted)
 		if err == nil {

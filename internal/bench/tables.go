@@ -85,6 +85,9 @@ func (f *findings) proof() {
 		f.add("times as fast as "+peer+", shifted geometric mean (1 s)", len(ours), report.MeanSeconds(theirs)/report.MeanSeconds(ours), targets[peer])
 		f.behind(coppice, peer, "seconds", report.MeanSeconds, 0)
 	}
+	simulated, actual := f.paired(simulate2, coppice)
+	f.add("simulated over real time on 2 slots, geometric mean", len(actual), meanRatio(simulated, actual),
+		target{must: "0.75 to 1.25", met: func(x float64) bool { return math.Abs(x-1) <= 0.25 }})
 	f.tables = []report.Table{f.Summary(), f.Times()}
 }
 
@@ -173,13 +176,6 @@ func (f *findings) tree() {
 	ours, theirs = report.Where(ours, isLong), report.Where(theirs, isLong)
 	f.add("simulated speed-up on 32 slots, the three longest models", len(ours), meanRatio(theirs, ours), atLeast(6, "10"))
 	f.behind(simulate8, highsOne, "simulated seconds", report.MeanSeconds, 0)
-	f.tables = []report.Table{f.Times()}
-}
-
-func (f *findings) simulator() {
-	simulated, actual := f.paired(simulate2, coppice)
-	f.add("simulated over real time on 2 slots, geometric mean", len(actual), meanRatio(simulated, actual),
-		target{must: "0.75 to 1.25", met: func(x float64) bool { return math.Abs(x-1) <= 0.25 }})
 	f.tables = []report.Table{f.Times()}
 }
 

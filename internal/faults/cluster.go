@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"net/http"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"strconv"
@@ -28,6 +29,8 @@ type Shape struct {
 	Disk *Disk
 	// Direct leaves out the proxies, and so Process.Network.
 	Direct bool
+	// Sync makes NATS wait for the disk before it acknowledges a write, as under `serve`.
+	Sync bool
 }
 
 // Cluster is a set of processes that are killed when the run ends.
@@ -83,6 +86,11 @@ func (c *Cluster) startNATS(shape Shape) {
 		}
 		host, port, _ := net.SplitHostPort(address)
 		command := []string{Program(c.t, "nats-server"), "-js", "-name", name, "-a", host, "-p", port, "-sd", filepath.Join(store, name)}
+		if shape.Sync {
+			config := filepath.Join(c.folder, name+".conf")
+			Must(c.t, os.WriteFile(config, []byte("jetstream { sync_interval: always }\n"), 0o600))
+			command = append(command, "-c", config)
+		}
 		if len(routes) > 1 {
 			// A client that was told of the other servers would go round its proxies.
 			command = append(command, "-cluster_name", "faults", "-cluster", route, "-routes", strings.Join(routes, ","), "-no_advertise")

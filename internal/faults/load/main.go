@@ -36,7 +36,7 @@ var knapsack = toy.Generate(1, items)
 func main() {
 	flag.Parse()
 	faults.Main(*warmUp+*window+10*time.Minute, func(t faults.T) {
-		c := faults.Start(t, faults.Shape{NATS: 1, Coordinators: 1, Direct: true})
+		c := faults.Start(t, faults.Shape{NATS: 1, Coordinators: 1, Direct: true, Sync: true})
 		ctx, stop := context.WithCancel(context.Background())
 		var running sync.WaitGroup
 		defer running.Wait()
