@@ -11,7 +11,7 @@ import (
 // The dense tree uses reliability branching (Achterberg, Koch and Martin, 2005).
 const (
 	// reliable is how often each side of a column is probed before its mean gain is believed.
-	reliable = 8
+	reliable = 4
 	// lookahead is how many probes in a row may fail to beat the best column.
 	lookahead   = 6
 	densePivots = 25

@@ -41,6 +41,7 @@ func (s *sample) admits(t *denseTree, depth int, weight float64) bool {
 func (t *denseTree) estimate() float64 {
 	began, work := t.env.Elapsed(), t.problem.Work
 	t.limit = began + sampleEffort
+	t.poll()
 	root := t.problem.Start(t.domain.lower, t.domain.upper)
 	t.relax(root)
 	total, samples := 0.0, 0.0

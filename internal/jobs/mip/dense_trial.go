@@ -15,7 +15,7 @@ const (
 	// trialSlice is the time for each half of a trial: the search, and the estimate of what it has left.
 	trialSlice = 120 * time.Millisecond
 	// sampleEffort is the most time for an estimate, whose first nodes are slow as they learn how to branch.
-	sampleEffort = 1200 * time.Millisecond
+	sampleEffort = 2 * time.Second
 	// quickTree is an estimate that is not worth making cuts for.
 	quickTree = 2 * time.Second
 )
@@ -77,8 +77,8 @@ func (r *run) tryDense(limits []limit) (outcome wire.Outcome, keeps bool) {
 	outcome, seconds := r.trial(limits, c)
 	if c == nil && len(limits) == 0 && seconds > quickTree.Seconds() && seconds < inf && !r.env.Stopped() {
 		if c = r.makeCuts(); c != nil {
-			// Cuts make every node dearer, so they must earn their place.
-			if cut, fewer := r.trial(limits, c); fewer < seconds {
+			// Cuts make every node dearer, and estimates are rough, so cuts must win clearly.
+			if cut, fewer := r.trial(limits, c); fewer < seconds/3 {
 				outcome, seconds = cut, fewer
 				outcome.Pool = []wire.PoolEntry{c.entry()}
 			}
@@ -97,10 +97,10 @@ func (r *run) trial(limits []limit, c *cuts) (wire.Outcome, float64) {
 	if t == nil {
 		return proven(inf, inf), 0
 	}
-	t.limit = r.env.Elapsed() + 5*trialSlice
+	t.limit = r.env.Elapsed() + 3*trialSlice
 	outcome := t.search(r.env.Elapsed() + trialSlice)
 	switch {
-	case t.halted || t.stuck(outcome):
+	case t.troubles >= maxTroubles || t.stuck(outcome):
 		return outcome, inf
 	case len(outcome.Proof.Children) == 0:
 		return outcome, 0
