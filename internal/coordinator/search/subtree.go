@@ -8,15 +8,14 @@ import (
 )
 
 const (
-	// leavesPerSlot is how many leaves the root is split into for each slot. Leaves are uneven, and one that must be
-	// split while it runs wastes work.
-	leavesPerSlot = 4
 	// maxParts keeps one split short: its children can be split side by side.
 	maxParts = 16
 	// splitAfter is the number of failures at which a node is split, as its parts may not fail.
 	splitAfter = 2
 	// settling is how long a leaf runs before it is split for idle slots, as many end sooner than a split would.
 	settling = 300 * time.Millisecond
+	// branching is the number of nodes from which a solve is taken to have a tree worth splitting.
+	branching = 30
 	// hurried is the budget of a task that should hand back nodes for idle slots.
 	hurried = 100 * time.Millisecond
 )
@@ -65,6 +64,10 @@ func (s *Search) splitRunning(now time.Duration, mix mix) bool {
 		if !s.splittable(n) || now-t.started < settling || slices.ContainsFunc(splits, func(u *task) bool { return u.node == n }) {
 			continue
 		}
+		// A solve that has not begun to branch is doing what each of its children would do again.
+		if n != s.tree.root && t.progress.Bound > -inf && t.progress.Nodes < branching && now-t.started < time.Minute {
+			continue
+		}
 		if hardest == nil || n.bound < hardest.node.bound {
 			hardest = t
 		}
@@ -77,10 +80,9 @@ func (s *Search) splitRunning(now time.Duration, mix mix) bool {
 
 func (s *Search) startSplit(now time.Duration, mix mix, n *node) {
 	parts := 4
-	if n == s.tree.root && mix.slots == 1 {
-		parts = 2
-	} else if n == s.tree.root {
-		parts = min(leavesPerSlot*mix.tree(), maxParts)
+	if n == s.tree.root {
+		// An opaque solver repeats its work on the root in every leaf, so there are no more than can start at once.
+		parts = min(max(mix.tree(), 2), maxParts)
 	}
 	s.start(now, n, &wire.Task{Ticket: wire.Ticket{Type: wire.Split, Name: s.config.Plan.Leaf}, Parts: parts})
 }
