@@ -8,6 +8,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/coppice-solver/coppice/internal/shared/model"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -50,6 +51,16 @@ type Instance interface {
 	// NewSolver prepares to run tasks. A slot keeps the solver from task to task, so it may cache what it likes,
 	// but a task must give a right answer whatever ran before it.
 	NewSolver(options Options) (Solver, error)
+}
+
+// Exporter is an Instance that can be stated as a compact MIP with the same optimum.
+type Exporter interface {
+	Export() (*model.Model, error)
+}
+
+// Plotter is an Instance that can draw a checked solution as an SVG file.
+type Plotter interface {
+	Plot(w io.Writer, solution []byte) error
 }
 
 // Claim is the content of a solution file.

@@ -226,24 +226,6 @@ func TestTheUndividedSolveTakesInTheClustersIncumbent(t *testing.T) {
 	}
 }
 
-func TestLatticeCutoffsCloseNodesAndLoseNoSolution(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
-	for range 20_000 {
-		l := lattice{origin: 100 * random.NormFloat64(), step: []float64{1, 0.01, 5, 1e-6, 1000}[random.IntN(5)]}
-		steps := math.Round(random.NormFloat64() * math.Pow(10, float64(random.IntN(10))))
-		incumbent, gap := l.origin+l.step*steps, []float64{0, 1e-4, 0.3}[random.IntN(3)]
-		cutoff, wanted := l.cutoff(incumbent, gap), wire.Cutoff(incumbent, gap)
-		if l.lift(cutoff) < wanted {
-			t.Fatalf("%+v: the cutoff %v for %v lifts to %v, short of %v", l, cutoff, incumbent, l.lift(cutoff), wanted)
-		}
-		// The last value that matters must survive the cutoff, and a bound on it that errs a little must not lift past it.
-		last := l.origin + l.step*(math.Ceil((wanted-l.origin)/l.step)-1)
-		if last > cutoff+1e-12*math.Abs(last) || l.lift(last+1e-7) > last+1e-6+1e-12*math.Abs(last) {
-			t.Fatalf("%+v: %v is lost to the cutoff %v, or lifts to %v", l, last, cutoff, l.lift(last+1e-7))
-		}
-	}
-}
-
 func TestAStartThatLeaksThroughABigMIsNoSolution(t *testing.T) {
 	instance := readLP(t, "min; obj: 100 y + x; st; x - 1e9 y <= 0; x >= 0.5; binary; y")
 	claim, err := instance.ReadSolution("start.sol", strings.NewReader("x 0.5\ny 1e-9\n"))

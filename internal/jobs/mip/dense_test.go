@@ -138,7 +138,7 @@ func TestCutsHoldForEverySolutionBelowTheirValue(t *testing.T) {
 				}
 			}
 		})
-		if proof := r.newDenseTree(nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.lift(c.Below) {
+		if proof := r.newDenseTree(nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.Lift(c.Below) {
 			t.Errorf("seed %d: got %v with %+v, want %v", seed, env.best.Objective, proof, b.optimum())
 		}
 	}

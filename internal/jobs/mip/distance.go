@@ -35,7 +35,7 @@ func (r *run) addAtMost(costs []float64, most float64) error {
 			index, values = append(index, int32(k)), append(values, cost)
 		}
 	}
-	return r.mip.AddRow(-inf, most, index, values)
+	return r.mip.AddRows([]float64{-inf}, []float64{most}, model.Matrix{Start: []int32{0, int32(len(index))}, Index: index, Value: values})
 }
 
 // localBranching allows any change of a few steps (Fischetti and Lodi, 2003).
@@ -54,7 +54,7 @@ func (r *run) proximity(points [][]float64) (wire.Outcome, error) {
 	centre, objective := points[0], r.task.Solutions[0].Objective
 	part := r.restrict(r.around(centre, r.newWalk(r.quota(), func(int32) bool { return true }).finish()))
 	margin := 0.02 * r.random.Float64() * min(objective-r.task.Bound, math.Abs(objective)+1)
-	target := min(objective-margin, r.lattice.cutoff(objective, 0)) - part.Offset
+	target := min(objective-margin, r.lattice.Cutoff(objective, 0)) - part.Offset
 	costs := part.Cost
 	part.Cost, part.Offset = distance(part, centre)
 	outcome, err := r.searchPart(part, func() error {

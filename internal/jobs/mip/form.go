@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/shared/model"
 )
 
@@ -22,7 +23,7 @@ type form struct {
 	switches []semiSwitch
 	// integers lists the integer columns that are not fixed.
 	integers []int32
-	lattice  lattice
+	lattice  method.Lattice
 }
 
 // semiSwitch is the integer column k that makes the user's column x semi-continuous: near·k <= ±x <= far·k.
@@ -64,6 +65,23 @@ func newForm(m *model.Model) *form {
 	}
 	f.lattice = findLattice(&f.Model)
 	return f
+}
+
+// findLattice finds the step of an objective whose free columns are all integer.
+func findLattice(m *model.Model) method.Lattice {
+	origin, costs := m.Offset, []float64(nil)
+	for j, cost := range m.Cost {
+		switch {
+		case cost == 0:
+		case m.Lower[j] == m.Upper[j]:
+			origin += cost * m.Lower[j]
+		case m.Type[j] != model.Integer:
+			return method.Lattice{}
+		default:
+			costs = append(costs, cost)
+		}
+	}
+	return method.Lattice{Origin: origin, Step: method.StepOf(costs)}
 }
 
 func (f *form) addSwitch(j int) {

@@ -116,7 +116,7 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 	// Only the root holds every incumbent. A leaf keeps its first cutoff, and the coordinator prunes it by its bound.
 	takesIncumbents := len(limits) == 0 && r.task.Ticket.Name != baseline
 	if r.rationed && r.task.Ticket.Name == mipRacers[0] && r.task.Slots > 1 {
-		a.subMIPs = &ration{allowance: 3 * r.effort(), heard: r.env.Elapsed()}
+		a.subMIPs = &ration{heard: r.env.Elapsed(), incumbent: inf}
 	}
 	if takesIncumbents {
 		a.shift = r.Offset + r.headroom()
@@ -140,7 +140,7 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 		a.improved(r.mip.Objective(), r.mip.Solution())
 	}
 
-	outcome := proven(r.lattice.lift(r.mip.DualBound()+a.shift), r.lattice.lift(a.cutoff))
+	outcome := proven(r.lattice.Lift(r.mip.DualBound()+a.shift), r.lattice.Lift(a.cutoff))
 	outcome.Nodes = max(r.mip.Nodes(), 0)
 	proof := outcome.Proof
 	switch status {
@@ -163,12 +163,12 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 }
 
 func (a *attempt) poll(state highs.MIPState) bool {
-	bound := a.lattice.lift(min(state.DualBound+a.shift, state.PrimalBound+a.shift, a.cutoff))
+	bound := a.lattice.Lift(min(state.DualBound+a.shift, state.PrimalBound+a.shift, a.cutoff))
 	// HiGHS shows an infinite bound for a moment before it ends. Its status then says what that means.
 	if !math.IsInf(state.DualBound, 1) {
 		a.env.Progress(wire.Progress{Bound: bound, Nodes: state.Nodes})
 	}
-	a.ration(false)
+	a.ration(state.Nodes)
 	return a.env.Stopped()
 }
 
@@ -176,7 +176,6 @@ func (a *attempt) improved(objective float64, x []float64) {
 	if objective += a.shift; objective < a.claimed {
 		a.best, a.claimed, a.checked = x, objective, a.deliver(x)
 		a.allowGap(objective)
-		a.ration(objective < a.supplied-wire.Resolution(objective))
 	}
 }
 

@@ -96,8 +96,11 @@ func TestLPRestartsWarm(t *testing.T) {
 	if s.Iterations() != 0 {
 		t.Errorf("%d iterations from an optimal basis", s.Iterations())
 	}
-	solve("with a new row", s.AddRow(-inf, 4, []int32{0, 1}, []float64{1, 1}), -10)
-	solve("with a new column", s.AddColumn(-1, 0, 3, nil, nil), -13)
+	solve("with a new row", s.AddRows([]float64{-inf}, []float64{4}, model.Matrix{Start: []int32{0, 2}, Index: []int32{0, 1}, Value: []float64{1, 1}}), -10)
+	solve("with a new column", s.AddColumns([]float64{-1}, []float64{0}, []float64{3}, model.Matrix{Start: []int32{0, 0}}), -13)
+	solve("with another cost", s.SetCost(2, -2), -16)
+	solve("with other bounds", s.SetSomeBounds([]int32{2}, []float64{0}, []float64{1}), -12)
+	solve("without that column", s.DeleteColumns([]int32{2}), -10)
 }
 
 func TestModelComesBackAsPassed(t *testing.T) {

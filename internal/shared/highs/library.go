@@ -54,8 +54,12 @@ var c struct {
 
 	changeColBounds         func(h handle, col int32, lower, upper float64) int32
 	changeColsBoundsByRange func(h handle, from, to int32, lower, upper []float64) int32
-	addRow                  func(h handle, lower, upper float64, entries int32, index []int32, value []float64) int32
-	addCol                  func(h handle, cost, lower, upper float64, entries int32, index []int32, value []float64) int32
+	changeColCost           func(h handle, col int32, cost float64) int32
+	changeRowBounds         func(h handle, row int32, lower, upper float64) int32
+	changeColsBoundsBySet   func(h handle, count int32, cols []int32, lower, upper []float64) int32
+	deleteRows, deleteCols  func(h handle, count int32, set []int32) int32
+	addRows                 func(h handle, count int32, lower, upper []float64, entries int32, start, index []int32, value []float64) int32
+	addCols                 func(h handle, count int32, cost, lower, upper []float64, entries int32, start, index []int32, value []float64) int32
 
 	setCallback                 func(h handle, callback, data uintptr) int32
 	startCallback, stopCallback func(handle, int32) int32
@@ -78,7 +82,8 @@ func symbols() map[string]any {
 		"getDoubleInfoValue": &c.getDoubleInfoValue, "getSolution": &c.getSolution, "setSolution": &c.setSolution,
 		"getBasis": &c.getBasis, "setBasis": &c.setBasis,
 		"changeColBounds": &c.changeColBounds, "changeColsBoundsByRange": &c.changeColsBoundsByRange,
-		"addRow": &c.addRow, "addCol": &c.addCol,
+		"changeColCost": &c.changeColCost, "changeRowBounds": &c.changeRowBounds, "changeColsBoundsBySet": &c.changeColsBoundsBySet,
+		"addRows": &c.addRows, "addCols": &c.addCols, "deleteRowsBySet": &c.deleteRows, "deleteColsBySet": &c.deleteCols,
 		"setCallback": &c.setCallback, "startCallback": &c.startCallback, "stopCallback": &c.stopCallback,
 	}
 }

@@ -3,6 +3,8 @@ package highs
 import (
 	"errors"
 	"fmt"
+
+	"github.com/coppice-solver/coppice/internal/shared/model"
 )
 
 // The changes in this file keep the basis, so that the next Run of an LP starts warm.
@@ -27,24 +29,63 @@ func (s *Solver) SetAllBounds(lower, upper []float64) error {
 	return nil
 }
 
-// AddRow appends a constraint.
-func (s *Solver) AddRow(lower, upper float64, index []int32, value []float64) error {
-	if len(index) != len(value) || c.addRow(s.h, lower, upper, int32(len(index)), index, value) == failure {
-		return errors.New("HiGHS refuses a new row")
-	}
-	return nil
+// SetSomeBounds changes the bounds of the listed columns, none of which may be listed twice.
+func (s *Solver) SetSomeBounds(cols []int32, lower, upper []float64) error {
+	return done("the column bounds", len(lower) == len(cols) && len(upper) == len(cols) &&
+		(len(cols) == 0 || c.changeColsBoundsBySet(s.h, int32(len(cols)), cols, lower, upper) != failure))
 }
 
-// AddColumn appends a continuous variable.
-func (s *Solver) AddColumn(cost, lower, upper float64, index []int32, value []float64) error {
-	if len(index) != len(value) || c.addCol(s.h, cost, lower, upper, int32(len(index)), index, value) == failure {
-		return errors.New("HiGHS refuses a new column")
+// SetRowBounds changes the bounds of a row.
+func (s *Solver) SetRowBounds(row int, lower, upper float64) error {
+	return done("the bounds of a row", c.changeRowBounds(s.h, int32(row), lower, upper) != failure)
+}
+
+// SetCost changes the cost of a column.
+func (s *Solver) SetCost(col int, cost float64) error {
+	return done("a cost", c.changeColCost(s.h, int32(col), cost) != failure)
+}
+
+// AddRows appends a constraint for each line of the matrix.
+func (s *Solver) AddRows(lower, upper []float64, a model.Matrix) error {
+	n := len(lower)
+	return done("new rows", n == 0 || len(upper) == n && len(a.Start) == n+1 &&
+		c.addRows(s.h, int32(n), lower, upper, int32(len(a.Index)), a.Start, a.Index, a.Value) != failure)
+}
+
+// AddColumns appends a continuous variable for each line of the matrix.
+func (s *Solver) AddColumns(cost, lower, upper []float64, a model.Matrix) error {
+	n := len(cost)
+	return done("new columns", n == 0 || len(lower) == n && len(upper) == n && len(a.Start) == n+1 &&
+		c.addCols(s.h, int32(n), cost, lower, upper, int32(len(a.Index)), a.Start, a.Index, a.Value) != failure)
+}
+
+// DeleteRows removes rows, listed in rising order. The basis stays valid if all of them are basic.
+func (s *Solver) DeleteRows(rows []int32) error {
+	return done("to delete rows", len(rows) == 0 || c.deleteRows(s.h, int32(len(rows)), rows) != failure)
+}
+
+// DeleteColumns removes columns, listed in rising order. The basis stays valid if none of them is basic.
+func (s *Solver) DeleteColumns(cols []int32) error {
+	return done("to delete columns", len(cols) == 0 || c.deleteCols(s.h, int32(len(cols)), cols) != failure)
+}
+
+func done(what string, well bool) error {
+	if !well {
+		return errors.New("HiGHS refuses " + what)
 	}
 	return nil
 }
 
 // Basis is the status of every column and row in a simplex basis.
 type Basis struct{ cols, rows []int32 }
+
+const basic = 1 // kHighsBasisStatusBasic
+
+// HasRow reports whether a row is basic.
+func (b Basis) HasRow(i int) bool { return b.rows[i] == basic }
+
+// HasColumn reports whether a column is basic.
+func (b Basis) HasColumn(j int) bool { return b.cols[j] == basic }
 
 // Basis returns the basis that the last LP run ended with.
 func (s *Solver) Basis() Basis {
