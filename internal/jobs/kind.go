@@ -5,6 +5,7 @@
 package jobs
 
 import (
+	"fmt"
 	"io"
 	"time"
 
@@ -56,6 +57,28 @@ type Instance interface {
 // Exporter is an Instance that can be stated as a compact MIP with the same optimum.
 type Exporter interface {
 	Export() (*model.Model, error)
+}
+
+// Export returns an instance's compact model, or says that it has none.
+func Export(kind Kind, instance Instance) (*model.Model, error) {
+	if exporter, ok := instance.(Exporter); ok {
+		return exporter.Export()
+	}
+	return nil, fmt.Errorf("kind %s has no compact model", kind.Name())
+}
+
+// Varier is an Instance of a kind with options that change the problem, such as the size of a fleet.
+type Varier interface {
+	// Vary returns the problem under options that CheckOptions has accepted: the instance itself if they change nothing.
+	Vary(options Options) (Instance, error)
+}
+
+// Vary is what turns a file's instance into a job's, before it is stored. No later step looks at such options.
+func Vary(instance Instance, options Options) (Instance, error) {
+	if varier, ok := instance.(Varier); ok {
+		return varier.Vary(options)
+	}
+	return instance, nil
 }
 
 // Plotter is an Instance that can draw a checked solution as an SVG file.

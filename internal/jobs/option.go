@@ -91,6 +91,22 @@ func (o Options) Bool(key string, fallback bool) bool {
 	return fallback
 }
 
+// Int returns a checked Int option, or the fallback if it is not set.
+func (o Options) Int(key string, fallback int) int {
+	if value, err := strconv.Atoi(o[key]); err == nil {
+		return value
+	}
+	return fallback
+}
+
+// Float returns a checked Float option, or the fallback if it is not set.
+func (o Options) Float(key string, fallback float64) float64 {
+	if value, err := strconv.ParseFloat(o[key], 64); err == nil {
+		return value
+	}
+	return fallback
+}
+
 func parseBool(text string) (value, ok bool) {
 	switch strings.ToLower(text) {
 	case "true", "on", "yes", "1":

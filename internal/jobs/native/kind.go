@@ -3,6 +3,7 @@
 package native
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -119,6 +120,25 @@ func (in *instance[P, S]) Describe() string              { return in.problem.Des
 func (in *instance[P, S]) Maximize() bool                { return in.kind.spec.Maximize }
 func (in *instance[P, S]) Plan(o jobs.Options) jobs.Plan { return in.problem.Plan(o) }
 func (in *instance[P, S]) Export() (*model.Model, error) { return in.problem.Export() }
+
+// Vary implements jobs.Varier for a problem with a method Vary, which returns a changed copy.
+func (in *instance[P, S]) Vary(options jobs.Options) (jobs.Instance, error) {
+	varier, ok := any(in.problem).(interface{ Vary(jobs.Options) (P, error) })
+	if !ok {
+		return in, nil
+	}
+	problem, err := varier.Vary(options)
+	if err != nil {
+		return nil, err
+	}
+	varied := &instance[P, S]{in.kind, problem}
+	before, errBefore := in.Encode()
+	after, errAfter := varied.Encode()
+	if bytes.Equal(before, after) {
+		varied = in
+	}
+	return varied, errors.Join(errBefore, errAfter)
+}
 
 func (in *instance[P, S]) NewSolver(o jobs.Options) (jobs.Solver, error) {
 	return in.problem.NewSolver(o)

@@ -32,9 +32,11 @@ type env struct {
 	instance jobs.Instance
 	task     *wire.Task
 	began    time.Time
-	best     wire.Solution
-	pool     []wire.PoolEntry
-	report   func(wire.Report)
+	// jump, if set, is how far the clock moves with each reading, and it then moves in no other way.
+	jump, jumped time.Duration
+	best         wire.Solution
+	pool         []wire.PoolEntry
+	report       func(wire.Report)
 }
 
 func (e *env) learn(solution wire.Solution) {
@@ -45,7 +47,12 @@ func (e *env) learn(solution wire.Solution) {
 
 func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
 
-func (e *env) Elapsed() time.Duration { return time.Since(e.began) }
+func (e *env) Elapsed() time.Duration {
+	if e.jumped += e.jump; e.jump > 0 {
+		return e.jumped
+	}
+	return time.Since(e.began)
+}
 
 func (e *env) TimeLimit() time.Duration { return 0 }
 

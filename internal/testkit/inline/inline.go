@@ -24,6 +24,8 @@ type Job struct {
 	Seed  uint64
 	// Start is a solution, or a hint if the checker refuses it.
 	Start []byte
+	// Hurry gives tasks a clock that jumps ahead whenever they look at it, so that even tiny ones run out of budget.
+	Hurry bool
 	// Observe, if set, sees every task and each of its reports.
 	Observe func(*wire.Task, *wire.Report)
 }
@@ -72,6 +74,9 @@ func Solve(job Job) (*search.Search, error) {
 // do runs one task, applies its reports, and returns the time that it counts for.
 func (job *Job) do(s *search.Search, solver jobs.Solver, task *wire.Task, now time.Duration) time.Duration {
 	e := &env{instance: job.Instance, task: task, began: time.Now()}
+	if job.Hurry {
+		e.jump = 2 * time.Millisecond
+	}
 	e.best, _ = s.Incumbent()
 	e.pool, _ = s.Pool()
 	e.report = func(report wire.Report) {
