@@ -77,6 +77,8 @@ type CampaignConfig struct {
 	// Slots is the number of slots that each run has to itself.
 	Slots   int               `json:"slots"`
 	Options map[string]string `json:"options,omitempty"`
+	// Compact solves the exported model of a native kind in its place. The options that the kind lacks go to that MIP.
+	Compact bool `json:"compact,omitempty"`
 }
 
 // RunID names a run within its campaign.

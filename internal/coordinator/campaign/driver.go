@@ -161,27 +161,34 @@ func (d *driver) launch(ctx context.Context, p *plan.Plan, idle []client.RunID, 
 }
 
 func (d *driver) submit(ctx context.Context, p *plan.Plan, id client.RunID) (client.Job, error) {
-	submission := coordinator.Submission{Spec: p.Spec(id)}
-	submission.Spec.Key = d.prefix + p.Key(id)
-	var err error
-	if submission.Kind, err = d.kinds.Find(submission.Spec.Kind); err != nil {
-		return client.Job{}, unusable{err}
-	}
-	if submission.Instance, err = d.instance(ctx, p.Instance(id)); err != nil {
+	posed, err := d.pose(ctx, p, id)
+	if err != nil {
 		return client.Job{}, err
 	}
-	return d.leader.Submit(ctx, submission)
+	spec := p.Spec(id)
+	spec.Key, spec.Kind, spec.Options = d.prefix+p.Key(id), posed.Kind.Name(), posed.Options
+	return d.leader.Submit(ctx, coordinator.Submission{Spec: spec, Kind: posed.Kind, Instance: posed.Instance})
 }
 
-func (d *driver) instance(ctx context.Context, wanted client.CampaignInstance) (jobs.Instance, error) {
-	if instance := d.loaded[wanted.Hash]; instance != nil {
-		return instance, nil
+// pose returns what a run solves.
+func (d *driver) pose(ctx context.Context, p *plan.Plan, id client.RunID) (plan.Posed, error) {
+	wanted := p.Instance(id)
+	kind, err := d.kinds.Find(wanted.Kind)
+	if err != nil {
+		return plan.Posed{}, unusable{err}
 	}
-	instance, err := d.store.load(ctx, wanted)
-	if err == nil {
+	instance := d.loaded[wanted.Hash]
+	if instance == nil {
+		if instance, err = d.store.load(ctx, wanted); err != nil {
+			return plan.Posed{}, err
+		}
 		d.loaded[wanted.Hash] = instance
 	}
-	return instance, err
+	posed, err := plan.Pose(kind, instance, p.Config(id))
+	if err != nil {
+		return posed, unusable{fmt.Errorf("%s under %q: %w", id.Instance, id.Config, err)}
+	}
+	return posed, nil
 }
 
 // release forgets the instances that no run in flight has.
@@ -202,12 +209,12 @@ func (d *driver) record(ctx context.Context, p *plan.Plan, run client.Run) error
 		return err
 	}
 	if job.Objective != nil {
-		instance, err := d.instance(ctx, p.Instance(run.RunID))
+		posed, err := d.pose(ctx, p, run.RunID)
 		if _, lasting := errors.AsType[unusable](err); lasting {
 			job.Warnings = append(job.Warnings, "the solution was not checked again: "+err.Error())
 		} else if err != nil {
 			return err
-		} else if fault := verdict.Check(instance, *job, solution.Bytes()); fault != nil {
+		} else if fault := verdict.Check(posed.Instance, *job, solution.Bytes()); fault != nil {
 			run.Fault = fault.Error()
 		} else {
 			run.Checked = true

@@ -78,6 +78,9 @@ func NewInstance(m *model.Model) *Instance {
 // Encode implements jobs.Instance.
 func (in *Instance) Encode() ([]byte, error) { return in.model.Encode(), nil }
 
+// Export implements jobs.Exporter, so that a model can be written in the other format.
+func (in *Instance) Export() (*model.Model, error) { return new(*in.model), nil }
+
 // Maximize implements jobs.Instance.
 func (in *Instance) Maximize() bool { return in.model.Maximize }
 

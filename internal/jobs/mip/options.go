@@ -16,7 +16,8 @@ var ownOptions = []jobs.Option{
 	flag("tree", "split the model into a tree of subproblems (default true; always on without undivided)"),
 	flag("dense", "let Coppice's own dense simplex search the tree of a small model where it is faster (default true)"),
 	flag("lns", "search neighbourhoods for solutions (default true)"),
-	flag("baseline", "run plain one-thread HiGHS and nothing else, for comparison (default false)"),
+	flag("baseline", "run plain HiGHS in one slot and nothing else, for comparison (default false)"),
+	{Key: "threads", Help: "the threads of a baseline's MIP solve; give the job as many slots (default 1)", Type: jobs.Int, Min: 1, Max: 64},
 }
 
 // highsOptions are the options of HiGHS that users may set. They apply to undivided and leaf solves, over our own

@@ -134,7 +134,11 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 			}
 		}
 	}
-	status := r.mip.Run(r.env.TimeLimit(), callbacks)
+	threads := 1
+	if r.task.Ticket.Name == baseline {
+		threads = r.threads
+	}
+	status := r.mip.RunOn(threads, r.env.TimeLimit(), callbacks)
 	if r.mip.Feasible() {
 		// A model that presolve solves gets no callback.
 		a.improved(r.mip.Objective(), r.mip.Solution())

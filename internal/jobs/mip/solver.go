@@ -17,6 +17,8 @@ import (
 type solver struct {
 	*form
 	user highs.Options
+	// threads is the number that a baseline solves on.
+	threads int
 	// rows is the form's matrix by rows.
 	rows func() *model.Matrix
 	// mip runs the MIP solves. side runs the LPs that are needed in passing, also inside a callback of mip.
@@ -36,7 +38,8 @@ type solver struct {
 // NewSolver implements jobs.Instance.
 func (in *Instance) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	f := in.form()
-	s := &solver{form: f, user: forHighs(options), rows: sync.OnceValue(func() *model.Matrix { return new(f.Transpose(f.NumRows())) })}
+	s := &solver{form: f, user: forHighs(options), threads: options.Int("threads", 1)}
+	s.rows = sync.OnceValue(func() *model.Matrix { return new(f.Transpose(f.NumRows())) })
 	s.triesDense, s.rationed = options.Bool("dense", true) && f.fitsDense(), options.Bool("lns", true)
 	for _, engine := range []**highs.Solver{&s.mip, &s.side, &s.relaxation.lp} {
 		var err error

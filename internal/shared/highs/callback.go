@@ -24,6 +24,9 @@ type Callbacks struct {
 	Cuts func(rows model.Matrix, lower, upper []float64)
 	// Pivot is called at every iteration of an LP. It returns true to end the run.
 	Pivot func() (stop bool)
+
+	// turn is set if HiGHS has several threads.
+	turn *sync.Mutex
 }
 
 // MIPState is the state of a running MIP solve.
@@ -82,6 +85,10 @@ var (
 func dispatch(event int32, _ uintptr, out *dataOut, in *dataIn, h handle) {
 	value, _ := listeners.Load(h)
 	callbacks := value.(*Callbacks)
+	if callbacks.turn != nil {
+		callbacks.turn.Lock()
+		defer callbacks.turn.Unlock()
+	}
 	stop := false
 	switch event {
 	case onSimplex, onIPM:

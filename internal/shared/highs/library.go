@@ -28,8 +28,9 @@ type handle = uintptr
 
 // c holds the library's functions. HighsInt is int32, which open verifies.
 var c struct {
-	create  func() handle
-	destroy func(handle)
+	create               func() handle
+	destroy              func(handle)
+	resetGlobalScheduler func(blocking int32)
 
 	readModel func(handle, string) int32
 	passMip   func(h handle, cols, rows, entries, format, sense int32, offset float64,
@@ -84,7 +85,8 @@ func symbols() map[string]any {
 		"changeColBounds": &c.changeColBounds, "changeColsBoundsByRange": &c.changeColsBoundsByRange,
 		"changeColCost": &c.changeColCost, "changeRowBounds": &c.changeRowBounds, "changeColsBoundsBySet": &c.changeColsBoundsBySet,
 		"addRows": &c.addRows, "addCols": &c.addCols, "deleteRowsBySet": &c.deleteRows, "deleteColsBySet": &c.deleteCols,
-		"setCallback": &c.setCallback, "startCallback": &c.startCallback, "stopCallback": &c.stopCallback,
+		"resetGlobalScheduler": &c.resetGlobalScheduler,
+		"setCallback":          &c.setCallback, "startCallback": &c.startCallback, "stopCallback": &c.stopCallback,
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"strconv"
+	"sync"
 	"time"
 )
 
@@ -110,6 +112,25 @@ func (s *Solver) Run(limit time.Duration, callbacks Callbacks) Status {
 	defer s.listen(callbacks)()
 	c.run(s.h)
 	return Status(c.getModelStatus(s.h))
+}
+
+// RunOn is Run for a MIP on several threads. Poll and Improved are then called from any of them, one at a time.
+func (s *Solver) RunOn(threads int, limit time.Duration, callbacks Callbacks) Status {
+	if threads <= 1 {
+		return s.Run(limit, callbacks)
+	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	// The scheduler keeps the number of threads that it began with.
+	use := func(threads int, parallel string) {
+		c.resetGlobalScheduler(1)
+		c.setStringOptionValue(s.h, "threads", strconv.Itoa(threads))
+		c.setStringOptionValue(s.h, "parallel", parallel)
+	}
+	use(threads, "on")
+	defer use(1, "off")
+	callbacks.turn = new(sync.Mutex)
+	return s.Run(limit, callbacks)
 }
 
 // Objective returns the objective of the last run's solution. After a dual simplex run that hit a limit, it is an

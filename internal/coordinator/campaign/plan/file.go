@@ -228,6 +228,11 @@ func (f *fileReader) configs(n *yaml.Node) []Config {
 	var grid *yaml.Node
 	known := f.settings(&base)
 	known["name"] = func(n *yaml.Node) { base.Name = f.text(n) }
+	known["compact"] = func(n *yaml.Node) {
+		if n.Decode(&base.Compact) != nil {
+			f.failf(n, "expected true or false, not %s", input.Quote(n.Value))
+		}
+	}
 	known["grid"] = func(n *yaml.Node) { grid = n }
 	f.mapping(n, known)
 	configs := []Config{base}

@@ -77,7 +77,7 @@ func (p *Plan) Config(id client.RunID) client.CampaignConfig { return p.configs[
 // Key returns a digest of all that defines a run, or "" for a run that the plan lacks.
 func (p *Plan) Key(id client.RunID) string { return p.keys[id] }
 
-// Spec returns the terms of a run's job, apart from its key.
+// Spec returns the terms of a run's job, apart from its key and from what Pose changes.
 func (p *Plan) Spec(id client.RunID) client.Spec {
 	spec := specOf(p.Config(id))
 	spec.Name, spec.Kind = fmt.Sprintf("%s (%s, seed %d)", id.Instance, id.Config, id.Seed), p.Instance(id).Kind
@@ -116,14 +116,17 @@ func checkConfig(kind jobs.Kind, config client.CampaignConfig) error {
 	if config.Slots < 1 {
 		return errors.New("a run needs at least one slot")
 	}
-	return errors.Join(specOf(config).Validate(), jobs.CheckOptions(kind, config.Options))
+	return errors.Join(specOf(config).Validate(), checkOptions(kind, config))
 }
 
-// Options lists a configuration's options as key=value, in order.
+// Options lists a configuration's options as key=value, in order, and then whether it is compact.
 func Options(config client.CampaignConfig) []string {
 	var pairs []string
 	for _, key := range slices.Sorted(maps.Keys(config.Options)) {
 		pairs = append(pairs, key+"="+config.Options[key])
+	}
+	if config.Compact {
+		pairs = append(pairs, "compact")
 	}
 	return pairs
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,6 +42,7 @@ type Config struct {
 	Gap       *float64
 	Slots     int
 	Options   map[string]string
+	Compact   bool
 
 	// file and line say where it was written, if it was.
 	file string
@@ -133,7 +135,7 @@ func (r Request) Prepare(ctx context.Context, kinds jobs.Catalog) (*Prepared, er
 		if _, err := kinds.Find(source.Kind); err != nil && source.Kind != "" {
 			return nil, invalid(err)
 		}
-		kind, instance, err := prepared.describe(kinds, source)
+		kind, instance, err := prepared.describe(kinds, source, p.Configs)
 		if err != nil {
 			unreadable = append(unreadable, invalid(err))
 			continue
@@ -173,11 +175,17 @@ func (r Request) Prepare(ctx context.Context, kinds jobs.Catalog) (*Prepared, er
 }
 
 // describe reads a source, and notes it.
-func (p *Prepared) describe(kinds jobs.Catalog, source Source) (jobs.Kind, client.CampaignInstance, error) {
+func (p *Prepared) describe(kinds jobs.Catalog, source Source, configs []client.CampaignConfig) (jobs.Kind, client.CampaignInstance, error) {
 	described := client.CampaignInstance{Name: source.Name, Sense: client.Minimize}
 	kind, instance, err := source.Read(kinds)
 	if err != nil {
 		return nil, described, err
+	}
+	// Bad options are reported by the caller, with their line.
+	if !slices.ContainsFunc(configs, func(c client.CampaignConfig) bool { return checkOptions(kind, c) != nil }) {
+		if err := checkOneProblem(kind, instance, configs); err != nil {
+			return nil, described, input.Errorf(source.File(), 0, "%w", err)
+		}
 	}
 	if instance.Maximize() {
 		described.Sense = client.Maximize
@@ -199,6 +207,7 @@ func (c Config) complete(defaults Config) client.CampaignConfig {
 	return client.CampaignConfig{
 		Name: strings.ToValidUTF8(c.Name, "?"), TimeLimit: cmp.Or(c.TimeLimit, defaults.TimeLimit),
 		Gap: *cmp.Or(c.Gap, defaults.Gap, new(client.DefaultGap)), Slots: cmp.Or(c.Slots, defaults.Slots, 1), Options: options,
+		Compact: c.Compact,
 	}
 }
 
