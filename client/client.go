@@ -92,8 +92,17 @@ func (c *Client) Detail(ctx context.Context, id string) (Detail, error) {
 
 // Solution returns the solution file of a job's best solution so far, or the file that says that the job is infeasible.
 // With neither, it fails with CodeNoSolution.
-func (c *Client) Solution(ctx context.Context, id string) (file []byte, err error) {
-	err = c.call(ctx, request{method: http.MethodGet, path: jobPath(id) + "/solution"}, func(body io.Reader) (err error) {
+func (c *Client) Solution(ctx context.Context, id string) ([]byte, error) {
+	return c.download(ctx, jobPath(id)+"/solution")
+}
+
+// Plot returns an SVG picture of a job's best solution. The error has CodeNoSolution if there is nothing to draw.
+func (c *Client) Plot(ctx context.Context, id string) ([]byte, error) {
+	return c.download(ctx, jobPath(id)+"/plot")
+}
+
+func (c *Client) download(ctx context.Context, path string) (file []byte, err error) {
+	err = c.call(ctx, request{method: http.MethodGet, path: path}, func(body io.Reader) (err error) {
 		file, err = io.ReadAll(body)
 		return err
 	})

@@ -12,7 +12,7 @@ import (
 )
 
 func (a *app) check() *cobra.Command {
-	var kind string
+	var flags problemFlags
 	command := &cobra.Command{
 		Use:   "check FILE SOLUTION",
 		Short: "Verify a solution file, and print its objective or the rule that it breaks",
@@ -25,7 +25,11 @@ Exit 0: the solution is valid. Exit 1: it breaks a rule, or states a wrong objec
 			if args[0] == input.Stdin && args[1] == input.Stdin {
 				return usagef("FILE and SOLUTION cannot both be standard input")
 			}
-			verdict, err := local.Check(kinds.All, kind, args[0], args[1])
+			spec, err := flags.problem()
+			if err != nil {
+				return err
+			}
+			verdict, err := local.Check(kinds.All, spec, args[0], args[1])
 			if err != nil {
 				return err
 			}
@@ -36,6 +40,6 @@ Exit 0: the solution is valid. Exit 1: it breaks a rule, or states a wrong objec
 			return a.printLine(verdict, "valid: objective "+console.Number(verdict.Objective))
 		},
 	}
-	addKindFlag(command.Flags(), &kind)
+	flags.add(command.Flags())
 	return command
 }

@@ -13,46 +13,58 @@ import (
 
 // jobFlags say how to solve a file, wherever that happens.
 type jobFlags struct {
-	kind      string
+	problemFlags
 	timeLimit duration
 	gap       float64
 	seed      uint64
 	start     string
-	set       []string
-	solution  solutionFlag
+	keepsakes
 }
 
 func addKindFlag(flags *pflag.FlagSet, kind *string) {
 	flags.StringVar(kind, "kind", "", "the `kind` of problem, where the file leaves it open")
 }
 
+// problemFlags say which problem a file stands for. Some options change it, such as the size of a fleet.
+type problemFlags struct {
+	kind string
+	set  []string
+}
+
+func (f *problemFlags) add(flags *pflag.FlagSet) {
+	addKindFlag(flags, &f.kind)
+	flags.StringArrayVar(&f.set, "set", nil, "set an option as `key=value`; \"coppice kinds KIND\" lists them")
+}
+
+func (f *problemFlags) problem() (client.Spec, error) {
+	spec := client.Spec{Kind: f.kind, Options: map[string]string{}}
+	return spec, setOptions(spec.Options, f.set)
+}
+
 func (f *jobFlags) add(flags *pflag.FlagSet) {
 	flags.SortFlags = false
-	addKindFlag(flags, &f.kind)
+	f.problemFlags.add(flags)
 	flags.Var(&f.timeLimit, "time-limit", "stop after this long, such as 90, 90s or 2h")
 	flags.Float64Var(&f.gap, "gap", client.DefaultGap, "stop at this relative gap, a `fraction` from 0 to 1")
 	flags.Uint64Var(&f.seed, "seed", 0, "the `seed` of every random choice")
 	flags.StringVar(&f.start, "start", "", "begin from the solution in this `file`")
-	f.solution.add(flags)
-	flags.StringArrayVar(&f.set, "set", nil, "set an option as `key=value`; \"coppice kinds KIND\" lists them")
+	f.keepsakes.add(flags)
 }
 
 // spec checks all that can be checked without reading the file.
 func (f *jobFlags) spec(a *app, path string) (client.Spec, error) {
-	spec := client.Spec{
-		Name: filepath.Base(path), Kind: f.kind, TimeLimit: time.Duration(f.timeLimit).Seconds(), Gap: &f.gap, Seed: f.seed,
-		Options: map[string]string{},
-	}
-	if err := setOptions(spec.Options, f.set); err != nil {
+	spec, err := f.problem()
+	if err != nil {
 		return spec, err
 	}
+	spec.Name, spec.TimeLimit, spec.Gap, spec.Seed = filepath.Base(path), time.Duration(f.timeLimit).Seconds(), &f.gap, f.seed
 	if err := spec.Validate(); err != nil {
 		return spec, usage(err)
 	}
 	if path == input.Stdin && f.start == input.Stdin {
 		return spec, usagef("the file and --start cannot both be standard input")
 	}
-	return spec, f.solution.check(a, path)
+	return spec, f.check(a, path)
 }
 
 func setOptions(options map[string]string, pairs []string) error {

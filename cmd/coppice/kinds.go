@@ -12,9 +12,15 @@ import (
 )
 
 type kindEntry struct {
-	Name    string        `json:"name"`
-	Summary string        `json:"summary"`
-	Options []optionEntry `json:"options"`
+	Name     string        `json:"name"`
+	Summary  string        `json:"summary"`
+	Options  []optionEntry `json:"options"`
+	Families []familyEntry `json:"families"`
+}
+
+type familyEntry struct {
+	Name    string `json:"name"`
+	Summary string `json:"summary"`
 }
 
 type optionEntry struct {
@@ -26,7 +32,7 @@ type optionEntry struct {
 func (a *app) kinds() *cobra.Command {
 	return &cobra.Command{
 		Use:   "kinds [KIND]",
-		Short: "List the kinds of problem, or the options that --set takes for one",
+		Short: "List the kinds of problem, or the options and the generated families of one",
 		Example: `  coppice kinds
   coppice kinds mip`,
 		Args:      cobra.MaximumNArgs(1),
@@ -58,7 +64,12 @@ func (a *app) printKind(name string) error {
 		for _, option := range entry.Options {
 			fmt.Printf("\n  %s (%s)\n      %s\n", option.Key, option.Values, option.Help)
 		}
-		return nil
+		rows := [][]string{{"FAMILY", "INSTANCES"}}
+		for _, family := range entry.Families {
+			rows = append(rows, []string{family.Name, family.Summary})
+		}
+		fmt.Println()
+		return console.Table(os.Stdout, rows)
 	})
 }
 
@@ -66,6 +77,11 @@ func describe(kind jobs.Kind) kindEntry {
 	entry := kindEntry{Name: kind.Name(), Summary: kind.Summary(), Options: []optionEntry{}}
 	for _, option := range kind.Options() {
 		entry.Options = append(entry.Options, optionEntry{Key: option.Key, Values: option.Values(), Help: option.Help})
+	}
+	if generator, ok := kind.(jobs.Generator); ok {
+		for _, family := range generator.Families() {
+			entry.Families = append(entry.Families, familyEntry(family))
+		}
 	}
 	return entry
 }

@@ -66,7 +66,7 @@ func (a *app) changing(command *cobra.Command, change func(*client.Client, conte
 }
 
 // follow shows a job's progress until it ends, and then its result. Ctrl-C leaves the job running.
-func (a *app) follow(r *remote, id string, target solutionFlag) error {
+func (a *app) follow(r *remote, id string, target keepsakes) error {
 	ctx := interruptible()
 	progress := console.NewProgress(os.Stderr)
 	r.notes = progress
@@ -85,11 +85,11 @@ func (a *app) follow(r *remote, id string, target solutionFlag) error {
 }
 
 // deliver fetches a job's solution if it is wanted, and concludes.
-func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target solutionFlag) (err error) {
+func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target keepsakes) (err error) {
 	var solution []byte
 	// A job that has not ended may improve between two requests, and what is printed should describe the file.
 	// One that improves all the time leaves a file that is at most a moment behind.
-	for tries := 0; target != "" && tries < 10; tries++ {
+	for tries := 0; target.solution != "" && tries < 10; tries++ {
 		if solution, err = r.Solution(ctx, job.ID); err != nil && client.CodeOf(err) != client.CodeNoSolution {
 			return err
 		}
@@ -104,5 +104,11 @@ func (a *app) deliver(ctx context.Context, r *remote, job client.Job, target sol
 			break
 		}
 	}
-	return a.conclude(job, target, solution)
+	return errors.Join(a.conclude(job, target.solution, solution), target.plot.write(func() ([]byte, error) {
+		picture, err := r.Plot(ctx, job.ID)
+		if client.CodeOf(err) == client.CodeNoSolution {
+			return nil, nil
+		}
+		return picture, err
+	}))
 }

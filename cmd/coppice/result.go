@@ -8,8 +8,8 @@ import (
 
 func (a *app) result() *cobra.Command {
 	var (
-		wait     bool
-		solution solutionFlag
+		wait  bool
+		files keepsakes
 	)
 	command := &cobra.Command{
 		Use:     "result JOB",
@@ -18,13 +18,13 @@ func (a *app) result() *cobra.Command {
 		Args:    takes("JOB"),
 	}
 	command.Flags().BoolVar(&wait, "wait", false, "wait for the job to end")
-	solution.add(command.Flags())
+	files.add(command.Flags())
 	return connected(command, func(ctx context.Context, r *remote, args []string) error {
-		if err := solution.check(a); err != nil {
+		if err := files.check(a); err != nil {
 			return err
 		}
 		if wait {
-			return a.follow(r, args[0], solution)
+			return a.follow(r, args[0], files)
 		}
 		job, err := r.Job(ctx, args[0])
 		if err != nil {
@@ -33,6 +33,6 @@ func (a *app) result() *cobra.Command {
 		if !job.Status.Ended() {
 			notef("The job is %s, so this is its best so far; --wait waits for its end.", job.Status)
 		}
-		return a.deliver(ctx, r, job, solution)
+		return a.deliver(ctx, r, job, files)
 	})
 }

@@ -56,7 +56,8 @@ and needs the memory of all slots at once.`,
 				return err
 			}
 			progress.Close()
-			return a.concludeWith(result.Job, flags.solution, result.Solution, func() error {
+			drawn := flags.plot.write(result.Plot)
+			return errors.Join(drawn, a.concludeWith(result.Job, flags.solution, result.Solution, func() error {
 				return a.print(result, func() error {
 					f := result.Simulation
 					err := console.Summary(os.Stdout, result.Job)
@@ -64,7 +65,7 @@ and needs the memory of all slots at once.`,
 						f.Slots, 100*f.Utilisation, 100*f.Wasted, f.RealSeconds)
 					return errors.Join(err, printErr)
 				})
-			})
+			}))
 		},
 	}
 	flags.add(command.Flags())

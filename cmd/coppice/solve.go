@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"time"
 
@@ -64,7 +65,7 @@ Reading the file counts against the time limit. Ctrl-C ends the run with the bes
 			if job.ID == "" {
 				warn(job.Warnings)
 			}
-			err = a.conclude(job, flags.solution, solution)
+			err = errors.Join(a.conclude(job, flags.solution, solution), flags.plot.write(func() ([]byte, error) { return cluster.Plot(job) }))
 			if withWeb && job.ID != "" {
 				a.lastLook(ctx, dashboard)
 			}

@@ -25,7 +25,7 @@ func (a *app) submit() *cobra.Command {
 		Short: "Send a problem to a cluster, and print the job's id",
 		Long: `Send a problem to a cluster, and print the job's id. FILE may be compressed, or - for standard input.
 
---solution implies --wait. Ctrl-C while waiting leaves the job running.`,
+--solution and --plot imply --wait. Ctrl-C while waiting leaves the job running.`,
 		Example: `  coppice submit model.mps.gz --time-limit 8h --priority 5
   coppice submit model.lp --server https://solver.example:7420 --wait --solution model.sol`,
 		Args: takes("FILE"),
@@ -48,7 +48,7 @@ func (a *app) submit() *cobra.Command {
 			return err
 		}
 		switch {
-		case !wait && flags.solution == "":
+		case !wait && flags.keepsakes == keepsakes{}:
 			warn(job.Warnings)
 			return a.printLine(job, job.ID)
 		case a.json || flags.solution == toStdout:
@@ -56,7 +56,7 @@ func (a *app) submit() *cobra.Command {
 		default:
 			fmt.Println(console.Clean(job.ID))
 		}
-		return a.follow(r, job.ID, flags.solution)
+		return a.follow(r, job.ID, flags.keepsakes)
 	})
 }
 

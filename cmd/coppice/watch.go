@@ -13,6 +13,6 @@ func (a *app) watch() *cobra.Command {
 		Example: "  coppice watch $job",
 		Args:    takes("JOB"),
 	}, func(_ context.Context, r *remote, args []string) error {
-		return a.follow(r, args[0], "")
+		return a.follow(r, args[0], keepsakes{})
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/internal/jobs"
 )
 
 // find returns a job. An id from outside is only ever looked up, so it reaches no subject or key. The caller holds l.mu.
@@ -118,15 +119,38 @@ func (c *Coordinator) Detail(ctx context.Context, id string) (client.Detail, err
 // Solution writes the file of a job's best solution so far, or the file that says that the job is infeasible.
 // It writes nothing unless it has one of the two.
 func (c *Coordinator) Solution(ctx context.Context, id string, w io.Writer) error {
-	var write func(io.Writer) error
-	err := c.order(ctx, id, func(r *runner) (err error) {
-		write, err = r.solution()
-		return err
-	})
+	instance, data, err := c.best(ctx, id)
 	if err != nil {
 		return err
 	}
-	return write(w)
+	return instance.WriteSolution(w, data)
+}
+
+// Plot draws a job's best solution as an SVG file. It fails with ErrNoSolution if there is nothing to draw.
+func (c *Coordinator) Plot(ctx context.Context, id string, w io.Writer) error {
+	instance, data, err := c.best(ctx, id)
+	if err != nil {
+		return err
+	}
+	if plotter, draws := instance.(jobs.Plotter); draws && data != nil {
+		return plotter.Plot(w, data)
+	}
+	return refuse(ErrNoSolution, "job %s is infeasible, or of a kind without a picture", id)
+}
+
+func (c *Coordinator) best(ctx context.Context, id string) (jobs.Instance, []byte, error) {
+	var (
+		instance jobs.Instance
+		data     []byte
+	)
+	err := c.order(ctx, id, func(r *runner) (err error) {
+		instance, data, err = r.solution()
+		return err
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return instance, data, nil
 }
 
 // Pause stops a job's tasks and its clock, once that is durable. Pausing a paused job changes nothing.

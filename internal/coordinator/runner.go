@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
 	"time"
@@ -235,20 +234,20 @@ func (r *runner) inspect() (checkpoint, error) {
 }
 
 // solution returns a function that writes the job's solution file, so that a slow reader does not hold up the job.
-func (r *runner) solution() (func(io.Writer) error, error) {
+func (r *runner) solution() (jobs.Instance, []byte, error) {
 	state, err := r.inspect()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var data []byte
 	if state.Solution != nil {
 		// A problem without variables has a solution without bytes, and nil would say "infeasible".
 		data = append([]byte{}, state.Solution.Data...)
 	} else if r.record().State != client.StatusInfeasible {
-		return nil, refuse(ErrNoSolution, "job %s has no solution", r.j.id)
+		return nil, nil, refuse(ErrNoSolution, "job %s has no solution", r.j.id)
 	}
 	instance, err := r.instance()
-	return func(w io.Writer) error { return instance.WriteSolution(w, data) }, err
+	return instance, data, err
 }
 
 // change pauses, resumes or cancels the job. If that cannot be stored, the job goes on as it was.

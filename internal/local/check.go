@@ -26,8 +26,7 @@ type Verdict struct {
 }
 
 // Check judges a solution file against a problem file. An error means that one of them cannot be read.
-func Check(kinds jobs.Catalog, kind, path, solutionPath string) (Verdict, error) {
-	spec := client.Spec{Kind: kind}
+func Check(kinds jobs.Catalog, spec client.Spec, path, solutionPath string) (Verdict, error) {
 	if err := intake.Screen(kinds, spec); err != nil {
 		return Verdict{}, err
 	}

@@ -75,6 +75,18 @@ func (c *Cluster) Solve(ctx context.Context, r Request, seen func(client.Job)) (
 	return last, solution.Bytes(), nil
 }
 
+// Plot draws the solution of a job that Solve has returned, or returns nil if there is nothing to draw.
+func (c *Cluster) Plot(job client.Job) ([]byte, error) {
+	if job.Objective == nil {
+		return nil, nil
+	}
+	var picture bytes.Buffer
+	if err := c.leader.Plot(c.life, job.ID, &picture); err != nil && !errors.Is(err, coordinator.ErrNoSolution) {
+		return nil, c.blame(err)
+	}
+	return picture.Bytes(), nil
+}
+
 func (c *Cluster) submit(ctx context.Context, r Request) (client.Job, error) {
 	submission, err := Read(c.config.Kinds, r)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/coordinator"
 	"github.com/coppice-solver/coppice/internal/coordinator/search"
+	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -16,6 +17,8 @@ type Result struct {
 	Simulation Figures `json:"simulation"`
 	// Solution is the solution file, or nil.
 	Solution []byte `json:"-"`
+	// Plot draws the solution, or returns nil if there is nothing to draw.
+	Plot func() ([]byte, error) `json:"-"`
 }
 
 // Figures say how well the job used its slots.
@@ -68,7 +71,17 @@ func (c *cluster) conclude(began time.Time) (Result, error) {
 	if verdict == search.Undecided {
 		result.Status = client.StatusCancelled
 	}
-	if best, found := c.search.Incumbent(); found || verdict == search.Infeasible {
+	best, found := c.search.Incumbent()
+	result.Plot = func() ([]byte, error) {
+		plotter, draws := c.job.Instance.(jobs.Plotter)
+		if !draws || !found {
+			return nil, nil
+		}
+		var picture bytes.Buffer
+		err := plotter.Plot(&picture, best.Data)
+		return picture.Bytes(), err
+	}
+	if found || verdict == search.Infeasible {
 		var file bytes.Buffer
 		if err := c.job.Instance.WriteSolution(&file, best.Data); err != nil {
 			return result, err

@@ -63,6 +63,7 @@ func (s *Server) MountJobs(config JobsConfig) {
 	s.Handle("GET /v1/jobs/{job}/detail", Leader, get(c.Detail))
 	s.Handle("GET /v1/jobs/{job}/events", Leader, j.events)
 	s.Handle("GET /v1/jobs/{job}/solution", Leader, j.solution)
+	s.Handle("GET /v1/jobs/{job}/plot", Leader, j.plot)
 	s.Handle("POST /v1/jobs/{job}/pause", Leader, j.change(c.Pause))
 	s.Handle("POST /v1/jobs/{job}/resume", Leader, j.change(c.Resume))
 	s.Handle("POST /v1/jobs/{job}/cancel", Leader, j.change(c.Cancel))
@@ -119,5 +120,18 @@ func (j *jobRoutes) solution(w http.ResponseWriter, r *http.Request) error {
 	// The job was found, so its id is one of ours.
 	w.Header().Set("Content-Disposition", `attachment; filename="`+r.PathValue("job")+`.sol"`)
 	_, _ = file.WriteTo(w)
+	return nil
+}
+
+func (j *jobRoutes) plot(w http.ResponseWriter, r *http.Request) error {
+	var picture bytes.Buffer
+	if err := j.Coordinator.Plot(r.Context(), r.PathValue("job"), &picture); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "image/svg+xml")
+	w.Header().Set("Content-Length", strconv.Itoa(picture.Len()))
+	// A browser that opens it as a page runs and loads nothing.
+	w.Header().Set("Content-Security-Policy", "default-src 'none'; sandbox")
+	_, _ = picture.WriteTo(w)
 	return nil
 }

@@ -78,6 +78,16 @@ paths:
           description: The solution file, in the format of the job's kind
           content: {text/plain: {schema: {type: string}}}
         default: {$ref: "#/components/responses/Error"}
+  /v1/jobs/{job}/plot:
+    parameters: [{$ref: "#/components/parameters/Job"}]
+    get:
+      operationId: getPlot
+      summary: Draw the best solution so far; a plain MIP has no picture
+      responses:
+        "200":
+          description: The picture
+          content: {image/svg+xml: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
   /v1/jobs/{job}/detail:
     parameters: [{$ref: "#/components/parameters/Job"}]
     get:
@@ -439,6 +449,7 @@ components:
         gap: {type: number}
         slots: {type: integer}
         options: {type: object, additionalProperties: {type: string}}
+        compact: {type: boolean, description: Solves the exported model of a native kind in its place}
     RunID:
       type: object
       required: [instance, config, seed]

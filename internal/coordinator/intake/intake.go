@@ -30,6 +30,12 @@ func Problem(kinds jobs.Catalog, spec client.Spec, name string, text io.Reader) 
 	if err != nil {
 		return coordinator.Submission{}, blame(client.CodeInvalidInput, err)
 	}
+	if err = jobs.CheckOptions(kind, spec.Options); err == nil {
+		instance, err = jobs.Vary(instance, spec.Options)
+	}
+	if err != nil {
+		return coordinator.Submission{}, blame(client.CodeInvalidRequest, err)
+	}
 	submission := coordinator.Submission{Spec: spec, Kind: kind, Instance: instance}
 	if reader, ok := instance.(interface{ Warnings() []string }); ok {
 		submission.Warnings = reader.Warnings()

@@ -18,7 +18,7 @@ var static embed.FS
 
 // policy admits only the dashboard's own files. Requiring trusted types makes the browser refuse to parse any string
 // as markup, and without a form action no field can end up in a URL.
-const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
 
 // types does not consult the system's table, which may lack JavaScript; a module of another type is not run.

@@ -61,9 +61,11 @@ export const get = (path) => request("GET", path, (reply) => reply.json());
 
 export const send = (method, path) => request(method, path, (reply) => reply.text());
 
-// download fetches the file itself, since a plain link could not carry the token.
+// Files are fetched by script, since a plain link or picture could not carry the token.
+export const getFile = (path) => request("GET", path, (reply) => reply.blob());
+
 export async function download(path, name) {
-  const content = await request("GET", path, (reply) => reply.blob());
+  const content = await getFile(path);
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   link.download = name;

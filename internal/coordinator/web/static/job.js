@@ -1,6 +1,6 @@
 // The page of one job.
 
-import { download, get, route, send } from "./api.js";
+import { download, get, getFile, route, send } from "./api.js";
 import { historyChart } from "./chart.js";
 import { h, show } from "./dom.js";
 import { clean, count, date, duration, NONE, number, percent, plural } from "./format.js";
@@ -102,6 +102,17 @@ export function jobPage({ refresh, signal }, id) {
     for (const span of timeline) hosts.set(span.worker, hosts.get(span.worker));
   }
 
+  // The picture is that of the solution with this objective.
+  const picture = { objective: null, url: "" };
+  signal.addEventListener("abort", () => URL.revokeObjectURL(picture.url));
+
+  async function draw(job) {
+    if (job.kind === "mip" || job.objective === picture.objective) return;
+    const url = URL.createObjectURL(await getFile(route`jobs/${id}/plot`));
+    URL.revokeObjectURL(picture.url);
+    Object.assign(picture, { objective: job.objective, url });
+  }
+
   async function update() {
     const job = await get(route`jobs/${id}`);
     if (final || signal.aborted) return;
@@ -112,7 +123,9 @@ export function jobPage({ refresh, signal }, id) {
     chart.update(job);
     const detail = await get(route`jobs/${id}/detail`);
     await learnHosts(detail.timeline);
+    await draw(job);
     show(bottom,
+      picture.url && card("Best solution", h("img", { class: "plot", src: picture.url, alt: "A picture of the best solution" })),
       h("div", { class: "full" }, card("Slots over time", timelinePicture(detail.timeline, job, hosts))),
       card("Tree", treePicture(detail.tree, job)),
       card("What found solutions", strategies(detail)),
