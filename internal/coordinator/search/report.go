@@ -24,7 +24,7 @@ func (s *Search) Apply(now time.Duration, report *wire.Report) {
 			s.strategy(report.Ticket).Improvements++
 		}
 	case report.Progress != nil:
-		if n := s.subject(report.Ticket); n != nil {
+		if n := s.subject(report.Ticket); n != nil && !n.Errand {
 			s.tree.raise(n, report.Progress.Bound)
 		}
 		if t != nil {
@@ -122,6 +122,9 @@ func (s *Search) prove(ticket wire.Ticket, proof *wire.Proof) bool {
 	if n == nil || math.IsNaN(proof.Cutoff) {
 		return false
 	}
+	if n.Errand {
+		return s.tree.answer(n, proof)
+	}
 	if proof.Unbounded {
 		s.Unbounded = true
 		return len(s.elite) > 0
@@ -142,6 +145,9 @@ func (s *Search) prove(ticket wire.Ticket, proof *wire.Proof) bool {
 			s.Work = proof.Work
 		}
 		s.tree.divide(n, proof.Children, proof.Cutoff, failures)
+		return true
+	case len(proof.Errands) > 0 && s.tree.open < s.config.MaxFrontier:
+		s.tree.delegate(n, proof)
 		return true
 	case proof.Final:
 		n.Final = true

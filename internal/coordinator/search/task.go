@@ -44,6 +44,7 @@ func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	order.Seed, order.Gap, order.Incumbent, order.Bound = s.random.Uint64(), s.config.Gap, s.elite.best(), s.tree.root.bound
 	if n != nil {
 		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+2*s.Alarms
+		order.Errand, order.Answers = n.Errand, n.Answers
 		if order.Yields = n.Yields; order.Ticket.Type == wire.Solve {
 			order.Settled = len(s.elite) > 0 && s.Unrewarded+s.busy.racers >= 2
 			s.Unrewarded++

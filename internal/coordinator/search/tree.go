@@ -46,6 +46,9 @@ type facts struct {
 	Final  bool `cbor:"8,keyasint,omitempty"`
 	// Yields is wire.Child.Yields.
 	Yields bool `cbor:"9,keyasint,omitempty"`
+	// Errand says that this is no subproblem but work for its parent, whose Answers collect the results.
+	Errand  bool     `cbor:"10,keyasint,omitempty"`
+	Answers [][]byte `cbor:"11,keyasint,omitempty"`
 }
 
 func (n *node) leaf() bool { return !n.closed && len(n.children) == 0 }
@@ -135,7 +138,7 @@ func (t *tree) raise(n *node, bound float64) {
 
 // divide gives a leaf children that hold all its solutions below rest, and that start with so many failures.
 func (t *tree) divide(n *node, children []wire.Child, rest float64, failures int) {
-	n.Rest = rest
+	n.Rest, n.Answers = rest, nil
 	for _, child := range children {
 		proven := n.Proven
 		if bound := min(child.Bound, rest); bound > proven { // false for NaN
@@ -179,13 +182,13 @@ func (t *tree) settle(n *node) (changed bool) {
 	changed, n.bound = bound != n.bound, bound
 	closes := bound >= t.cutoff
 	// If all children are closed and the node is not, they were made under a cutoff whose solution never arrived.
-	// The node is then a leaf again.
+	// The node is then a leaf again, as it is once its errands are done.
 	if closes || allClosed {
 		n.Proven = bound
 		t.clear(n)
 	}
 	if closes {
-		n.closed = true
+		n.closed, n.Answers = true, nil
 		t.open--
 	}
 	t.file(n)
@@ -218,7 +221,7 @@ func (t *tree) refuted(objective float64, holds func(node []byte) bool) *node {
 		if n.Proven > objective || holds == nil && n.bound > objective {
 			return n
 		}
-		if holds == nil || len(n.children) == 0 {
+		if holds == nil || len(n.children) == 0 || n.children[0].Errand {
 			return nil
 		}
 		at := slices.IndexFunc(n.children, func(child *node) bool { return holds(child.Data) })

@@ -74,6 +74,13 @@ type Proof struct {
 	Final bool `cbor:"5,keyasint,omitempty"`
 	// Work is an estimate of the slot time that the children will take, or zero. It only steers the sharing of slots.
 	Work time.Duration `cbor:"6,keyasint,omitempty"`
+
+	// Errands, in place of children, are pieces of work that the node waits for, such as parts of a pricing problem.
+	// Each goes out as a Solve task, and is done when that gives an Answer; it may leave a rest as further errands.
+	// An errand holds no solution and proves no bound. No two of a node may be equal.
+	Errands [][]byte `cbor:"7,keyasint,omitempty"`
+	// Answer is kept for the node's next task, as safely as the tree itself; see Task.Answers.
+	Answer []byte `cbor:"8,keyasint,omitempty"`
 }
 
 // Child is an open node that a task hands back.

@@ -90,6 +90,11 @@ type Task struct {
 	// Slots is the number of slots that the job had when the task was made.
 	Slots int `cbor:"20,keyasint,omitempty"`
 
+	// Errand says that Node is one of Proof.Errands.
+	Errand bool `cbor:"21,keyasint,omitempty"`
+	// Answers has the Proof.Answer of the last task that sent out errands from this node, and then those of its errands.
+	Answers [][]byte `cbor:"22,keyasint,omitempty"`
+
 	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
 	Size float64 `cbor:"16,keyasint,omitempty"`
 	// Solutions are those a neighbourhood starts from, its centre first. A task on the root gets the incumbent.
