@@ -1,0 +1,102 @@
+package layered
+
+import (
+	"math"
+
+	"github.com/coppice-solver/coppice/internal/shared/graph"
+)
+
+// used is the value from which an arc counts as part of an LP solution.
+const used = 1e-6
+
+// Layers returns a copy of the graph's layers, for the rules below to add to.
+func (g *Graph) Layers() Layers { return g.Network.within(g.layers) }
+
+// RefinePaths is repeated path refinement. z has a value for each layered arc. To every copy in use it follows the path from
+// the root that z supports best. If that breaks a window at its true levels, it adds layers until the path is gone.
+// It returns how many it added. So if z is a path or a tree, it returns zero only if that keeps all windows.
+func (g *Graph) RefinePaths(layers Layers, z []float64, root int32) (added int) {
+	n, weight := g.Network, make([]float64, g.Arcs())
+	for e, a := range g.Arc {
+		if weight[e] = math.Inf(1); z[e] > used {
+			weight[e] = n.Length[a] * max(1-z[e], 0)
+		}
+	}
+	paths, level := graph.NewPaths(g.Digraph), make([]float64, g.Nodes)
+	paths.Add(g.first[root], 0)
+	var path []int32
+	for c := paths.Next(weight); c >= 0; c = paths.Next(weight) {
+		e := paths.Via[c]
+		if e < 0 {
+			level[c] = g.Level[c]
+			continue
+		}
+		// A path that is late already gets the level +Inf, and goes with its first late part.
+		before, inTime := level[g.Tail[e]], false
+		if level[c], inTime = n.Arrival(g.Arc[e], before); inTime {
+			continue
+		}
+		if level[c] = math.Inf(1); before < level[c] {
+			path = paths.Append(path[:0], c)
+			for k, e := range path {
+				path[k] = g.Arc[e]
+			}
+			added += n.Forbid(layers, path)
+		}
+	}
+	return added
+}
+
+// Forbid adds layers so that a walk, which is given by the network's arcs and starts at Earliest, is no longer in the layered
+// graph. It corrects only the shortest end of the walk that suffices, and returns the number of new layers. That is zero
+// if the walk keeps all windows, or is gone already. The layers are those of Graph.Layers.
+func (n *Network) Forbid(layers Layers, walk []int32) (added int) {
+	// rounded has the level at the tail of each arc in the layered graph as it stands.
+	rounded := make([]float64, len(walk))
+	for k, a := range walk {
+		if k == 0 {
+			rounded[0] = n.Earliest[n.Tail[a]]
+		}
+		arrival, inTime := n.Arrival(a, rounded[k])
+		if !inTime {
+			return 0
+		}
+		if k+1 < len(walk) {
+			rounded[k+1] = n.level(layers, n.Head[a], layers.floor(n.Head[a], arrival))
+		}
+	}
+	for from := len(walk) - 2; from >= 0; from-- {
+		var exact []float64
+		for level, inTime := rounded[from], true; inTime && from+len(exact) < len(walk); {
+			if level, inTime = n.Arrival(walk[from+len(exact)], level); inTime {
+				exact = append(exact, level)
+			}
+		}
+		if from+len(exact) < len(walk) {
+			for k, level := range exact {
+				added += n.correct(layers, n.Head[walk[from+k]], level)
+			}
+			break
+		}
+	}
+	return added
+}
+
+func (n *Network) correct(layers Layers, v int32, level float64) (added int) {
+	if level > n.Earliest[v] && layers.add(v, level) {
+		return 1
+	}
+	return 0
+}
+
+// RefineArcs corrects every arc that has a value above least and whose arrival is rounded down, and returns the number of
+// new layers. It makes larger graphs than RefinePaths, but also acts where no single path is late.
+func (g *Graph) RefineArcs(layers Layers, z []float64, least float64) (added int) {
+	for e, a := range g.Arc {
+		if z[e] > max(least, used) {
+			arrival, _ := g.Network.Arrival(a, g.Level[g.Tail[e]])
+			added += g.Network.correct(layers, g.Network.Head[a], arrival)
+		}
+	}
+	return added
+}
