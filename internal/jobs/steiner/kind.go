@@ -9,13 +9,14 @@ import (
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/jobs/method/arbor"
 	"github.com/coppice-solver/coppice/internal/jobs/native"
+	"github.com/coppice-solver/coppice/internal/jobs/native/stp"
 	"github.com/coppice-solver/coppice/internal/shared/plot"
 )
 
 // Kind is the kind "steiner".
 var Kind = native.Spec[*Problem, Solution]{
 	Name: "steiner", Summary: "a Steiner tree or a prize-collecting Steiner tree, from a SteinLib or DIMACS .stp file",
-	Options: []jobs.Option{methods.Option()}, Recognises: recognises, Read: read, Families: families,
+	Options: []jobs.Option{methods.Option()}, Recognises: stp.Recognises, Read: read, Families: families,
 }.Kind()
 
 // Problem numbers the nodes that its file mentions from zero, in rising order.

@@ -2,159 +2,19 @@ package steiner
 
 import (
 	"io"
-	"maps"
-	"math"
-	"regexp"
-	"slices"
-	"strings"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method/arbor"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
-	"github.com/coppice-solver/coppice/internal/shared/input"
-	"github.com/coppice-solver/coppice/internal/shared/plot"
+	"github.com/coppice-solver/coppice/internal/jobs/native/stp"
 )
 
-var signature = regexp.MustCompile(`(?im)^\s*(33D32945\b|section\s+graph\s*$)`)
-
-func recognises(_ string, head []byte) bool { return signature.Match(head) }
-
-// reader keeps nodes by their numbers, so that its memory goes with the file's length and not with what it claims.
-type reader struct {
-	*native.Words
-	nodes  int
-	edges  []arbor.Edge
-	prizes map[int32]float64
-	places map[int32]plot.Point
-}
-
 func read(name string, text io.Reader) (*Problem, error) {
-	r := &reader{Words: native.NewWords(name, text), prizes: map[int32]float64{}, places: map[int32]plot.Point{}}
-	r.Comment = '#'
-	seen := map[string]bool{}
-	for r.NextLine() && !r.Is("EOF") {
-		if r.Is("33D32945") {
-			continue
-		}
-		if !r.Is("SECTION") {
-			r.Fail("expected SECTION, but found %s", input.Quote(r.Peek()))
-		}
-		section := strings.ToLower(r.Word("the name of the section"))
-		if seen[section] && (section == "graph" || section == "terminals") {
-			r.Fail("there is a second section %s", section)
-		}
-		seen[section] = true
-		r.section(section)
-	}
-	for _, section := range []string{"graph", "terminals"} {
-		if !seen[section] {
-			r.Fail("the file has no section %s", section)
-		}
-	}
-	if err := r.Finish(); err != nil {
+	g, err := stp.Read(name, text)
+	if err != nil {
 		return nil, err
 	}
-	return r.problem(), nil
-}
-
-func (r *reader) section(name string) {
-	var line func() (counted bool)
-	stated, count := -1, 0
-	switch name {
-	case "graph":
-		line = func() bool { return r.graphLine(&stated) }
-	case "terminals":
-		line = func() bool { return r.terminalLine(&stated) }
-	case "coordinates":
-		line = r.placeLine
-	case "comment", "comments", "tree", "presolve":
-		// The last two hold a tree decomposition and notes on earlier reductions, which do not change the graph.
-		line = func() bool { return false }
-	default:
-		r.Fail("section %s states a variant of the problem that this kind does not solve", input.Quote(name))
+	p := &Problem{Numbers: g.Numbers, Prizes: g.Prizes, Places: g.Places}
+	for _, e := range g.Edges {
+		p.Edges = append(p.Edges, arbor.Edge(e))
 	}
-	for r.NextLine() {
-		if r.Is("END") {
-			if stated >= 0 && stated != count {
-				r.Fail("section %s announces %d entries, but has %d", name, stated, count)
-			}
-			return
-		}
-		if line() {
-			count++
-		}
-	}
-	r.Fail("the file ends inside section %s", name)
-}
-
-func (r *reader) node() int32 {
-	if r.nodes == 0 {
-		r.Fail("a node is named before the line Nodes")
-	}
-	return int32(r.Whole("the node", 1, r.nodes))
-}
-
-func (r *reader) graphLine(stated *int) (counted bool) {
-	defer r.EndLine()
-	switch {
-	case r.Is("Nodes"):
-		r.nodes = r.Whole("the number of nodes", r.nodes, math.MaxInt32)
-	case r.Is("Edges"):
-		*stated = r.Whole("the number of edges", 0, math.MaxInt32)
-	case r.Is("E"):
-		r.edges = append(r.edges, arbor.Edge{From: r.node(), To: r.node(), Cost: r.Number("the cost", 0)})
-		return true
-	case r.Is("A"), r.Is("AA"), r.Is("Arcs"):
-		r.Fail("the graph is directed, and this kind solves undirected ones")
-	}
-	return false
-}
-
-func (r *reader) terminalLine(stated *int) (counted bool) {
-	defer r.EndLine()
-	switch {
-	case r.Is("Terminals"):
-		*stated = r.Whole("the number of terminals", 0, math.MaxInt32)
-	case r.Is("T"), r.Is("TF"):
-		r.prizes[r.node()] = math.Inf(1)
-		return true
-	case r.Is("TP"):
-		v, prize := r.node(), r.Number("the prize", 0)
-		if old := r.prizes[v]; old > 0 && !arbor.Required(old) {
-			r.Fail("node %d has a second prize", v)
-		}
-		r.prizes[v] += prize
-		return true
-	case r.Is("Root"), r.Is("RootP"):
-		r.prizes[r.node()] = math.Inf(1)
-		*stated = -1 // Files differ in whether they count the root.
-	}
-	return false
-}
-
-func (r *reader) placeLine() bool {
-	if word := strings.ToUpper(r.Word("a keyword")); len(word) >= 2 && strings.Trim(word, "D") == "" {
-		v := r.node()
-		r.places[v] = plot.Point{X: r.Number("a coordinate", math.Inf(-1)), Y: r.Number("a coordinate", math.Inf(-1))}
-	}
-	return false
-}
-
-func (r *reader) problem() *Problem {
-	p := &Problem{Numbers: slices.Collect(maps.Keys(r.prizes)), Edges: r.edges}
-	for _, e := range r.edges {
-		p.Numbers = append(p.Numbers, e.From, e.To)
-	}
-	slices.Sort(p.Numbers)
-	p.Numbers = slices.Clone(slices.Compact(p.Numbers))
-	for e := range p.Edges {
-		from, _ := slices.BinarySearch(p.Numbers, p.Edges[e].From)
-		to, _ := slices.BinarySearch(p.Numbers, p.Edges[e].To)
-		p.Edges[e].From, p.Edges[e].To = int32(from), int32(to)
-	}
-	for _, number := range p.Numbers {
-		if p.Prizes = append(p.Prizes, r.prizes[number]); len(r.places) > 0 {
-			p.Places = append(p.Places, r.places[number])
-		}
-	}
-	return p
+	return p, nil
 }
