@@ -9,6 +9,7 @@ type certificate struct {
 	reduced, from []float64
 	// below is the cutoff that the bounds of the variables rested on.
 	below float64
+	tolls []Toll
 }
 
 // dualise returns the price of each term under some duals, and their value but for the generated columns.
@@ -23,7 +24,10 @@ func (s *search) dualise(duals []float64) (prices []float64, c certificate) {
 		if dual == 0 || math.IsInf(side, 0) {
 			continue
 		}
-		c.bound += dual * side
+		if c.bound += dual * side; r.Divisor != 0 {
+			c.tolls = append(c.tolls, Toll{&r.Row, -dual})
+			continue
+		}
 		for k, term := range r.Terms {
 			prices[term] += dual * r.Value(k)
 		}

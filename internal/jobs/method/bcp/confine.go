@@ -3,6 +3,7 @@ package bcp
 import (
 	"errors"
 	"math"
+	"slices"
 )
 
 // confine gives the LP the bounds and rules of a node.
@@ -78,35 +79,47 @@ func (m *master) age(x, duals []float64) {
 
 // thin removes what has long been idle, if that is enough to be worth a new factorisation. Cuts go to the stock.
 func (m *master) thin(s *stock, x []float64) error {
-	const cutAge, columnAge = 6, 40
+	const cutAge = 6
 	basis := m.lp.Basis()
-	var rows, cols []int32
+	var rows []int32
 	for i := len(m.Rows); i < len(m.rows); i++ {
 		r := m.rows[i]
 		free := math.IsInf(r.Lower, 0) && math.IsInf(r.Upper, 0)
-		if basis.HasRow(i) && (free || r.side == 0 && r.idle >= cutAge && (r.idle >= 4*cutAge || r.Violation(x) < -Tolerance)) {
+		if basis.HasRow(i) && (free || r.side == 0 && r.idle >= cutAge && (r.idle >= 4*cutAge || r.Divisor != 0 || r.Violation(x) < -Tolerance)) {
 			rows = append(rows, int32(i))
-		}
-	}
-	for j, c := range m.columns {
-		if at := m.Variables + m.artificials + j; c.idle >= columnAge && !basis.HasColumn(at) {
-			cols = append(cols, int32(at))
 		}
 	}
 	if len(rows) < 10+len(m.rows)/20 {
 		rows = nil
 	}
-	if len(cols) < 200+len(m.columns)/4 {
-		cols = nil
-	}
 	m.rows = without(m.rows, rows, 0, func(r *row) {
-		if delete(m.present, r.hash); r.side == 0 {
+		if delete(m.present, r.hash); r.side == 0 && r.Divisor == 0 {
 			s.add(r.Row)
 		}
 		m.byTerm = nil
 	})
+	return m.lp.DeleteRows(rows)
+}
+
+// thinColumns is thin for the generated columns.
+func (m *master) thinColumns() error {
+	const columnAge = 40
+	var cols []int32
+	for j, c := range m.columns {
+		if c.idle >= columnAge {
+			cols = append(cols, int32(m.Variables+m.artificials+j))
+		}
+	}
+	enough := 200 + len(m.columns)/4
+	if len(cols) >= enough {
+		basis := m.lp.Basis()
+		cols = slices.DeleteFunc(cols, func(at int32) bool { return basis.HasColumn(int(at)) })
+	}
+	if len(cols) < enough {
+		return nil
+	}
 	m.columns = without(m.columns, cols, m.Variables+m.artificials, func(c *column) { delete(m.present, c.hash) })
-	return errors.Join(m.lp.DeleteRows(rows), m.lp.DeleteColumns(cols))
+	return m.lp.DeleteColumns(cols)
 }
 
 // without removes the items at rising places, which count from first.

@@ -141,7 +141,7 @@ func (m *master) isNew(hash uint64) bool {
 func (m *master) addCuts(cuts []Row) (int, error) {
 	var rows []*row
 	for _, cut := range cuts {
-		if hash := hashOf(&cut.Sum, cut.Lower, cut.Upper); m.isNew(hash) {
+		if hash := hashOf(&cut.Sum, cut.Lower, cut.Upper) + math.Float64bits(cut.Divisor); m.isNew(hash) {
 			rows = append(rows, &row{Row: cut, tally: tally{hash: hash}})
 		}
 	}
@@ -169,7 +169,7 @@ func (m *master) append(rows []*row) error {
 				put(m.Variables, -1)
 			}
 			for j, c := range m.columns {
-				put(first+j, c.At(m.scatter))
+				put(first+j, r.coefficient(c.At(m.scatter)))
 			}
 		}
 		for _, term := range r.Terms {
@@ -215,14 +215,29 @@ func (m *master) addColumns(columns []Column, rules []Rule) (int, error) {
 			touched = append(touched, rows...)
 		}
 		for _, i := range touched {
-			if sum[i] != 0 {
-				a.Index, a.Value, sum[i] = append(a.Index, i), append(a.Value, sum[i]), 0
+			if value := m.rows[i].coefficient(sum[i]); value != 0 {
+				a.Index, a.Value = append(a.Index, i), append(a.Value, value)
 			}
+			sum[i] = 0
 		}
 		added := &column{Column: c, tally: tally{hash: hash}, barred: m.bars(&c, rules)}
 		m.columns, a.Start, cost, upper = append(m.columns, added), append(a.Start, int32(len(a.Index))), append(cost, c.Cost), append(upper, added.upper())
 	}
 	return len(cost), m.lp.AddColumns(cost, make([]float64, len(cost)), upper, a)
+}
+
+// toll is what a column pays to the rows with a Divisor.
+func (m *master) toll(c *Column, tolls []Toll) (total float64) {
+	for k, term := range c.Terms {
+		m.scatter[term] = c.Value(k)
+	}
+	for _, t := range tolls {
+		total += t.Price * t.coefficient(t.At(m.scatter))
+	}
+	for _, term := range c.Terms {
+		m.scatter[term] = 0
+	}
+	return total
 }
 
 func (m *master) bars(c *Column, rules []Rule) bool {

@@ -109,7 +109,7 @@ func (e *Engine) share() (entries []wire.PoolEntry) {
 	}
 	const recent = 2
 	for _, r := range e.master.rows[len(e.problem.Rows):] {
-		if r.side == 0 && r.idle <= recent {
+		if r.side == 0 && r.Divisor == 0 && r.idle <= recent {
 			add(cutPool, r.Row, &r.shared)
 		}
 	}

@@ -70,7 +70,14 @@ func (s *search) relax() (state, error) {
 			_, c := s.dualise(duals)
 			return s.prove(c), nil
 		}
-		added, err := s.price(&stabiliser, duals)
+		if err := m.thinColumns(); err != nil {
+			return stopped, err
+		}
+		// Errands may have priced this very LP, and would be sent out for ever if their bound did not count as that.
+		added := false
+		if len(s.Task.Answers) == 0 || s.nodes > 0 || s.objective-s.node.Bound > 5e-6+5e-10*math.Abs(s.objective) {
+			added, err = s.price(&stabiliser, duals)
+		}
 		switch {
 		case err != nil:
 			return stopped, err
@@ -119,7 +126,7 @@ var pulls = []float64{0.7, 0.3, 0}
 
 // price looks for columns that improve the LP, heuristically first, and reports whether it added any.
 func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) {
-	truePrices, _ := s.dualise(duals)
+	truePrices, truth := s.dualise(duals)
 	// The rows stay the same while a node is priced, so the centre keeps its meaning.
 	for _, pull := range pulls {
 		if pull > 0 && st.centre == nil {
@@ -130,6 +137,7 @@ func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) 
 			point[i] += pull * (dual - point[i])
 		}
 		prices, c := s.dualise(point)
+		s.Base, s.Tolls = c.bound, c.tolls
 		for _, exact := range []bool{false, true} {
 			columns, least := s.problem.Price(&s.Point, prices, exact)
 			if least != nil {
@@ -142,7 +150,9 @@ func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) 
 			} else if s.best == nil {
 				st.centre, st.bound = point, -inf // Without any bound, the centre is a running mean.
 			}
-			columns = slices.DeleteFunc(columns, func(c Column) bool { return c.Cost-c.At(truePrices) > -1e-9*(1+math.Abs(c.Cost)) })
+			columns = slices.DeleteFunc(columns, func(c Column) bool {
+				return c.Cost-c.At(truePrices)+s.master.toll(&c, truth.tolls) > -1e-9*(1+math.Abs(c.Cost))
+			})
 			count, err := s.master.addColumns(columns, s.Rules)
 			if count > 0 || err != nil || s.hopeless() || s.Stopped() {
 				return count > 0, err

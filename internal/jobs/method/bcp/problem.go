@@ -67,6 +67,23 @@ type Row struct {
 	Sum
 	Lower float64 `cbor:"3,keyasint"`
 	Upper float64 `cbor:"4,keyasint"`
+	// Divisor, if set, makes it a cut on whole columns with an Upper bound: each counts with its share of the sum, divided
+	// and rounded down. Pricing finds its dual in Point.Tolls. It stays in the slot whose Separate found it violated.
+	Divisor float64 `cbor:"5,keyasint,omitempty"`
+}
+
+// coefficient takes what a column adds to the row's sum.
+func (r *Row) coefficient(sum float64) float64 {
+	if r.Divisor == 0 {
+		return sum
+	}
+	return math.Floor(sum / r.Divisor)
+}
+
+// Toll is what a column pays for each unit of its coefficient in a row with a Divisor.
+type Toll struct {
+	*Row
+	Price float64
 }
 
 // AtLeast returns a row without terms.
@@ -75,7 +92,7 @@ func AtLeast(lower float64) Row { return Row{Lower: lower, Upper: inf} }
 // AtMost returns a row without terms.
 func AtMost(upper float64) Row { return Row{Lower: -inf, Upper: upper} }
 
-// Violation is how far a point lies outside the row, or at most zero.
+// Violation is how far a point lies outside the row, or at most zero. It leaves out a Divisor.
 func (r *Row) Violation(x []float64) float64 {
 	value := r.At(x)
 	return max(r.Lower-value, value-r.Upper)
@@ -86,6 +103,8 @@ type Column struct {
 	Sum
 	Cost  float64 `cbor:"3,keyasint"`
 	Block int     `cbor:"4,keyasint,omitempty"`
+	// Detail is the kind's own, such as the arcs behind the column. Columns that differ only in it count as one.
+	Detail []int32 `cbor:"5,keyasint,omitempty"`
 }
 
 // Rule is a branching decision of the kind's own, such as "these two belong together". Only pricing enforces it.
@@ -131,6 +150,10 @@ type Point struct {
 	Whole bool
 	// Depth counts the branchings that led to the node.
 	Depth int
+	// Base and Tolls go with the prices in a call of Price. A solution of the node costs at least Base plus the reduced
+	// costs of its columns.
+	Base  float64
+	Tolls []Toll
 }
 
 // Fractional reports whether a value is not whole.
