@@ -34,6 +34,17 @@ func New(p *Problem) *Engine {
 	return &Engine{problem: p, signature: hash.Sum64(), gains: make(gains, len(p.Terms)+1)}
 }
 
+// Replace makes the engine, which may be the zero value, a new one for another problem, but for its HiGHS instance.
+// Problems with different names share no nodes or cuts, even if their LPs are equal.
+func (e *Engine) Replace(p *Problem, name []byte) {
+	next, hash := New(p), fnv.New64a()
+	hash.Write(name)
+	if next.signature ^= hash.Sum64(); e.master != nil {
+		next.master = &master{Problem: p, lp: e.master.lp, broken: true}
+	}
+	*e = *next
+}
+
 // limit confines a term.
 type limit struct {
 	_            struct{} `cbor:",toarray"`

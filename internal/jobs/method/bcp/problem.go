@@ -135,6 +135,10 @@ type Problem struct {
 	// Round offers solutions that the point suggests. A Whole point that is neither cut off nor branched on is a
 	// solution, and Round must offer one that is at least as good.
 	Round func(p *Point) error
+	// Leave, if set, is asked before a node is branched on or taken as solved, and may raise its bound. With true the caller
+	// takes the node over, and the engine drops it; a Whole point then need not be a solution. If it returns false as the
+	// run is stopped, the node stays open.
+	Leave func(p *Point, bound *float64) bool
 }
 
 // Point is the LP solution of a node. Its slices hold until the call returns.
@@ -154,6 +158,14 @@ type Point struct {
 	// costs of its columns.
 	Base  float64
 	Tolls []Toll
+	// Duals lists the rows whose dual is not zero. It is set only for Problem.Leave.
+	Duals []Dual
+}
+
+// Dual is the price of a row, which is positive at its lower bound.
+type Dual struct {
+	*Row
+	Price float64
 }
 
 // Fractional reports whether a value is not whole.

@@ -45,12 +45,31 @@ func (s *search) expand(open *method.Open[node]) (children []node, done bool, er
 		if result != solved {
 			return nil, result == closed, err
 		}
+		if s.problem.Leave != nil {
+			if s.leave() {
+				break
+			} else if s.Stopped() {
+				return nil, false, nil
+			}
+		}
 		if children, again, err = s.branch(); err != nil {
 			return nil, false, err
 		}
 	}
 	s.nodes++
 	return children, true, nil
+}
+
+// leave reports whether the kind has taken over or closed a node whose LP is solved.
+func (s *search) leave() bool {
+	_, duals := s.master.lp.Duals()
+	s.Duals = s.Duals[:0]
+	for i, r := range s.master.rows {
+		if duals[i] > 0 && r.Lower > -inf || duals[i] < 0 && r.Upper < inf {
+			s.Duals = append(s.Duals, Dual{&r.Row, duals[i]})
+		}
+	}
+	return s.problem.Leave(&s.Point, &s.node.Bound) || s.hopeless()
 }
 
 // tighten alternates pricing and cutting until the point is a solution, or cuts no longer move its bound.
