@@ -79,3 +79,15 @@ func (s *search) narrow(limits []limit) bool {
 	}
 	return feasible
 }
+
+// complete takes in what pricing has found, and the prices as it has left them.
+func (s *search) complete(c *certificate, prices, least []float64) {
+	for b, cost := range least {
+		c.bound += s.problem.Blocks[b] * min(cost, 0)
+	}
+	for j, cost := range c.reduced {
+		if cost > 0 {
+			c.reduced[j] = max(s.problem.Terms[j].Cost-prices[j], 0)
+		}
+	}
+}

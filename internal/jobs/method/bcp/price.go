@@ -73,6 +73,14 @@ func (s *search) relax() (state, error) {
 		if err := m.thinColumns(); err != nil {
 			return stopped, err
 		}
+		switch cut, err := s.cutEagerly(&stabiliser, duals); {
+		case err != nil, cut && s.Stopped():
+			return stopped, err
+		case cut && s.hopeless():
+			return closed, nil
+		case cut:
+			continue
+		}
 		// Errands may have priced this very LP, and would be sent out for ever if their bound did not count as that.
 		added := false
 		if len(s.Task.Answers) == 0 || s.nodes > 0 || s.objective-s.node.Bound > 5e-6+5e-10*math.Abs(s.objective) {
@@ -127,7 +135,7 @@ var pulls = []float64{0.7, 0.3, 0}
 // price looks for columns that improve the LP, heuristically first, and reports whether it added any.
 func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) {
 	truePrices, truth := s.dualise(duals)
-	// The rows stay the same while a node is priced, so the centre keeps its meaning.
+	// The centre has an entry for each row, which cutEagerly keeps so.
 	for _, pull := range pulls {
 		if pull > 0 && st.centre == nil {
 			continue
@@ -141,9 +149,7 @@ func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) 
 		for _, exact := range []bool{false, true} {
 			columns, least := s.problem.Price(&s.Point, prices, exact)
 			if least != nil {
-				for b, cost := range least {
-					c.bound += s.problem.Blocks[b] * min(cost, 0)
-				}
+				s.complete(&c, prices, least)
 				if s.prove(c); st.centre == nil || c.bound > st.bound {
 					st.centre, st.bound = point, c.bound
 				}

@@ -125,8 +125,13 @@ type Problem struct {
 
 	// Separate returns cuts that the point breaks. If the point is Whole and no solution, it must find one.
 	Separate func(p *Point) []Row
+	// Eager is Separate for a problem with pricing whose cuts are cheaper than its columns. It is asked after every LP
+	// solution, and no column enters while it finds any. So rows that tie columns to variables can wait until they are broken.
+	Eager func(p *Point) []Row
 	// Price returns columns that the node admits and whose cost is below the price of their terms. If it can, it also
 	// returns for each block a lower bound on that difference. It must when asked to be exact, unless it is stopped.
+	// It may act as if rows with a side of zero had higher duals, and must then raise the prices of their variables,
+	// each to at most its cost, and only if its lower bound is zero.
 	Price func(p *Point, prices []float64, exact bool) (columns []Column, least []float64)
 	// Branch, if set, is asked when no term is left to branch on. It returns a rule for each child, or none for a solution.
 	Branch func(p *Point) []Rule

@@ -1,0 +1,42 @@
+package bcp
+
+import "errors"
+
+// cutEagerly reports whether Problem.Eager has changed the LP. Even then the duals give a bound and the point may be
+// rounded, so that a node can close long before its LP is complete.
+func (s *search) cutEagerly(st *stabiliser, duals []float64) (cut bool, err error) {
+	m := s.master
+	if m.Eager == nil {
+		return false, nil
+	}
+	cuts := m.Eager(&s.Point)
+	if err := s.round(false); err != nil || len(cuts) == 0 {
+		return false, err
+	}
+	prices, c := s.dualise(duals)
+	s.Base, s.Tolls = c.bound, c.tolls
+	if _, least := m.Price(&s.Point, prices, false); least != nil {
+		s.complete(&c, prices, least)
+		if s.prove(c); st.centre == nil || c.bound > st.bound {
+			st.centre, st.bound = duals, c.bound
+		}
+	}
+	centre := map[*row]float64{}
+	for i, dual := range st.centre {
+		if dual != 0 {
+			// A row that the centre rests on must not age out.
+			centre[m.rows[i]], m.rows[i].idle = dual, 0
+		}
+	}
+	before := len(m.rows)
+	err = m.thin(&s.stock, s.X)
+	thinned := len(m.rows) < before
+	added, addErr := m.addCuts(cuts)
+	if st.centre != nil {
+		st.centre = make([]float64, len(m.rows))
+		for i, r := range m.rows {
+			st.centre[i] = centre[r]
+		}
+	}
+	return added > 0 || thinned, errors.Join(err, addErr)
+}
