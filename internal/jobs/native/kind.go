@@ -205,6 +205,10 @@ func (in *instance[P, S]) WriteSolution(w io.Writer, data []byte) (err error) {
 			return err
 		}
 		file.Objective = in.turn(objective)
+		// A problem may add to the file what only its reader needs.
+		if annotator, ok := any(in.problem).(interface{ Annotate(*S) }); ok {
+			annotator.Annotate(file.Solution)
+		}
 	}
 	return WriteJSON(w, in.kind.spec.Name, &file)
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/jobs/mip"
 	"github.com/coppice-solver/coppice/internal/shared/model"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 )
 
@@ -122,16 +123,7 @@ func Expect(t *testing.T, job inline.Job, optimum float64) *search.Search {
 // no proof, and the solution's file and picture are sound. It also checks that every family can be read.
 func Tiny(t *testing.T, kind jobs.Kind, exact []string) {
 	t.Helper()
-	for _, family := range kind.(jobs.Generator).Families() {
-		if text := Generate(t, kind, family.Name, 1); !kind.Recognises("file", []byte(text[:min(len(text), 1<<16)])) {
-			t.Errorf("family %s is not recognised", family.Name)
-		}
-	}
-	text := Generate(t, kind, "tiny", 1)
-	if text != Generate(t, kind, "tiny", 1) || text == Generate(t, kind, "tiny", 2) {
-		t.Error("the instance does not follow the seed")
-	}
-	instance := Read(t, kind, text)
+	instance := Families(t, kind)
 	judge, err := inline.Solve(inline.Job{Instance: Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
 	if err != nil {
 		t.Fatal(err)
@@ -150,7 +142,27 @@ func Tiny(t *testing.T, kind jobs.Kind, exact []string) {
 			}
 		}
 	}
+	Outputs(t, instance, best)
+}
 
+// Families checks that every family is recognised and that "tiny" follows its seed, and returns an instance of that.
+func Families(t *testing.T, kind jobs.Kind) jobs.Instance {
+	t.Helper()
+	for _, family := range kind.(jobs.Generator).Families() {
+		if text := Generate(t, kind, family.Name, 1); !kind.Recognises("file", []byte(text[:min(len(text), 1<<16)])) {
+			t.Errorf("family %s is not recognised", family.Name)
+		}
+	}
+	text := Generate(t, kind, "tiny", 1)
+	if text != Generate(t, kind, "tiny", 1) || text == Generate(t, kind, "tiny", 2) {
+		t.Error("the instance does not follow the seed")
+	}
+	return Read(t, kind, text)
+}
+
+// Outputs checks the file and the picture of a solution.
+func Outputs(t *testing.T, instance jobs.Instance, best wire.Solution) {
+	t.Helper()
 	var file, picture bytes.Buffer
 	if err := instance.WriteSolution(&file, best.Data); err != nil {
 		t.Fatal(err)
