@@ -95,6 +95,8 @@ func TestRefiningRemovesLateWalksAndNoOthers(t *testing.T) {
 				switch {
 				case seed%3 == 0:
 					added = g.RefineArcs(layers, z, 0)
+				case seed%4 == 0:
+					added = g.RefineWalks(layers, z, 0, 1, rand.New(rand.NewPCG(seed, 1)))
 				case seed%2 == 0:
 					added = g.RefinePaths(layers, z, 0)
 				default:
@@ -162,5 +164,17 @@ func TestRegionsCutOffThePointAndHoldInFinerGraphs(t *testing.T) {
 	}
 	if found < 10 {
 		t.Errorf("only %d regions were found", found)
+	}
+}
+
+func TestOneCallRefinesEveryLatePartOfAPath(t *testing.T) {
+	n := &Network{
+		Digraph: graph.New(5, []int32{0, 1, 2, 3}, []int32{1, 2, 3, 4}), Length: []float64{2, 2, 2, 2},
+		Earliest: make([]float64, 5), Latest: []float64{0, 3, 3, 3, 3},
+	}
+	g := n.Unfold(nil, 0)
+	layers := g.Layers()
+	if added := g.RefinePaths(layers, []float64{1, 1, 1, 1}, 0); added != 2 || len(layers[1]) != 1 || len(layers[3]) != 1 {
+		t.Errorf("got %d layers: %v", added, layers)
 	}
 }

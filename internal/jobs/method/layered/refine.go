@@ -2,6 +2,8 @@ package layered
 
 import (
 	"math"
+	"math/rand/v2"
+	"slices"
 
 	"github.com/coppice-solver/coppice/internal/shared/graph"
 )
@@ -22,26 +24,54 @@ func (g *Graph) RefinePaths(layers Layers, z []float64, root int32) (added int) 
 			weight[e] = n.Length[a] * max(1-z[e], 0)
 		}
 	}
-	paths, level := graph.NewPaths(g.Digraph), make([]float64, g.Nodes)
+	// level has each copy's true level. Past a late copy it counts afresh from that copy's own, so that one call finds all
+	// the late parts of a long path. fresh marks those copies, and the root's.
+	paths, level, fresh := graph.NewPaths(g.Digraph), make([]float64, g.Nodes), make([]bool, g.Nodes)
 	paths.Add(g.first[root], 0)
-	var path []int32
+	var walk []int32
 	for c := paths.Next(weight); c >= 0; c = paths.Next(weight) {
-		e := paths.Via[c]
-		if e < 0 {
-			level[c] = g.Level[c]
-			continue
-		}
-		// A path that is late already gets the level +Inf, and goes with its first late part.
-		before, inTime := level[g.Tail[e]], false
-		if level[c], inTime = n.Arrival(g.Arc[e], before); inTime {
-			continue
-		}
-		if level[c] = math.Inf(1); before < level[c] {
-			path = paths.Append(path[:0], c)
-			for k, e := range path {
-				path[k] = g.Arc[e]
+		if e := paths.Via[c]; e >= 0 {
+			inTime := false
+			if level[c], inTime = n.Arrival(g.Arc[e], level[g.Tail[e]]); inTime {
+				continue
 			}
-			added += n.Forbid(layers, path)
+			from := c
+			for walk = walk[:0]; !fresh[from]; from = g.Tail[paths.Via[from]] {
+				walk = append(walk, g.Arc[paths.Via[from]])
+			}
+			slices.Reverse(walk)
+			added += n.forbid(layers, g.Level[from], walk)
+		}
+		level[c], fresh[c] = g.Level[c], true
+	}
+	return added
+}
+
+// RefineWalks is RefinePaths for a z that is a flow from the root. It draws so many walks, each arc by its share of the flow.
+// So it also finds the late ones that are no shortest paths, and those that go round a cycle.
+func (g *Graph) RefineWalks(layers Layers, z []float64, root int32, count int, random *rand.Rand) (added int) {
+	n := g.Network
+	for range count {
+		c := g.first[root]
+		start, level, walk := g.Level[c], g.Level[c], []int32(nil)
+		for range 2 * n.Nodes {
+			e, flow := int32(-1), 0.0
+			for _, out := range g.Out(c) {
+				if z[out] > used {
+					if flow += z[out]; random.Float64()*flow < z[out] {
+						e = out
+					}
+				}
+			}
+			if e < 0 {
+				break
+			}
+			c, walk = g.Head[e], append(walk, g.Arc[e])
+			inTime := false
+			if level, inTime = n.Arrival(g.Arc[e], level); !inTime {
+				added += n.forbid(layers, start, walk)
+				start, level, walk = g.Level[c], g.Level[c], walk[:0]
+			}
 		}
 	}
 	return added
@@ -50,13 +80,19 @@ func (g *Graph) RefinePaths(layers Layers, z []float64, root int32) (added int) 
 // Forbid adds layers so that a walk, which is given by the network's arcs and starts at Earliest, is no longer in the layered
 // graph. It corrects only the shortest end of the walk that suffices, and returns the number of new layers. That is zero
 // if the walk keeps all windows, or is gone already. The layers are those of Graph.Layers.
-func (n *Network) Forbid(layers Layers, walk []int32) (added int) {
+func (n *Network) Forbid(layers Layers, walk []int32) int {
+	if len(walk) == 0 {
+		return 0
+	}
+	return n.forbid(layers, n.Earliest[n.Tail[walk[0]]], walk)
+}
+
+// forbid is Forbid for a walk from the copy at any level.
+func (n *Network) forbid(layers Layers, start float64, walk []int32) (added int) {
 	// rounded has the level at the tail of each arc in the layered graph as it stands.
 	rounded := make([]float64, len(walk))
+	rounded[0] = start
 	for k, a := range walk {
-		if k == 0 {
-			rounded[0] = n.Earliest[n.Tail[a]]
-		}
 		arrival, inTime := n.Arrival(a, rounded[k])
 		if !inTime {
 			return 0
