@@ -51,6 +51,7 @@ var c struct {
 	getInt64InfoValue                            func(handle, string, *int64) int32
 	getDoubleInfoValue                           func(handle, string, *float64) int32
 	getSolution, setSolution                     func(h handle, a, b, c, d []float64) int32
+	getDualRay                                   func(h handle, found *int32, ray []float64) int32
 	getBasis, setBasis                           func(h handle, cols, rows []int32) int32
 
 	changeColBounds         func(h handle, col int32, lower, upper float64) int32
@@ -81,7 +82,7 @@ func symbols() map[string]any {
 		"getModelStatus": &c.getModelStatus, "getObjectiveValue": &c.getObjectiveValue,
 		"getIntInfoValue": &c.getIntInfoValue, "getInt64InfoValue": &c.getInt64InfoValue,
 		"getDoubleInfoValue": &c.getDoubleInfoValue, "getSolution": &c.getSolution, "setSolution": &c.setSolution,
-		"getBasis": &c.getBasis, "setBasis": &c.setBasis,
+		"getDualRay": &c.getDualRay, "getBasis": &c.getBasis, "setBasis": &c.setBasis,
 		"changeColBounds": &c.changeColBounds, "changeColsBoundsByRange": &c.changeColsBoundsByRange,
 		"changeColCost": &c.changeColCost, "changeRowBounds": &c.changeRowBounds, "changeColsBoundsBySet": &c.changeColsBoundsBySet,
 		"addRows": &c.addRows, "addCols": &c.addCols, "deleteRowsBySet": &c.deleteRows, "deleteColsBySet": &c.deleteCols,

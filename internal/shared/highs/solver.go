@@ -158,6 +158,16 @@ func (s *Solver) Duals() (reduced, rows []float64) {
 	return reduced, rows
 }
 
+// DualRay returns multipliers of the rows that show an LP to be infeasible, with the signs of duals, or nil.
+func (s *Solver) DualRay() []float64 {
+	found, ray := int32(0), make([]float64, c.getNumRow(s.h))
+	// Asked for the values of a ray that it does not have, HiGHS would solve again.
+	if c.getDualRay(s.h, &found, nil) == failure || found == 0 || c.getDualRay(s.h, &found, ray) == failure || found == 0 {
+		return nil
+	}
+	return ray
+}
+
 // SetStart gives a MIP its first solution, with a value for every column.
 func (s *Solver) SetStart(x []float64) error {
 	if len(x) != int(c.getNumCol(s.h)) || c.setSolution(s.h, x, nil, nil, nil) == failure {

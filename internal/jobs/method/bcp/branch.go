@@ -162,7 +162,7 @@ func (s *search) probe(b *branch, basis highs.Basis) (gain float64, empty bool, 
 	err = errors.Join(m.lp.SetBounds(t, s.Lower[t], s.Upper[t]), m.lp.Set("simplex_iteration_limit", strconv.Itoa(probePivots)))
 	status := m.lp.Run(s.TimeLimit(), highs.Callbacks{})
 	objective := m.lp.Objective()
-	if empty = status == highs.Infeasible; status == highs.Optimal && m.Price == nil && objective >= s.Cutoff() {
+	if empty = status == highs.Infeasible && len(m.lp.missing(status)) == 0; status == highs.Optimal && m.Price == nil && objective >= s.Cutoff() {
 		_, duals := m.lp.Duals()
 		_, c := s.dualise(duals)
 		empty = c.bound >= s.Cutoff()

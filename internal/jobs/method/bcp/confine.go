@@ -113,7 +113,7 @@ func (m *master) thinColumns() error {
 	enough := 200 + len(m.columns)/4
 	if len(cols) >= enough {
 		basis := m.lp.Basis()
-		cols = slices.DeleteFunc(cols, func(at int32) bool { return basis.HasColumn(int(at)) })
+		cols = slices.DeleteFunc(cols, func(at int32) bool { return basis.HasColumn(int(m.lp.place[at])) })
 	}
 	if len(cols) < enough {
 		return nil

@@ -120,7 +120,7 @@ func (e *Engine) begin(r *method.Run) (*search, error) {
 		if err != nil {
 			return nil, err
 		}
-		e.master = &master{Problem: e.problem, lp: lp, broken: true}
+		e.master = &master{Problem: e.problem, lp: &sieve{Solver: lp}, broken: true}
 	}
 	if e.master.broken || r.Task.Attempt != e.master.attempt {
 		if err := e.master.load(r.Task.Attempt); err != nil {

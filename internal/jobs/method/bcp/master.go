@@ -16,7 +16,7 @@ import (
 // with a generated term has artificial columns of its own, and all later rows share the first.
 type master struct {
 	*Problem
-	lp *highs.Solver
+	lp *sieve
 	// broken says that the LP must be loaded anew, and attempt is that of the task which loaded it.
 	broken  bool
 	attempt int
@@ -73,7 +73,7 @@ func (m *master) load(attempt int) error {
 	start.Lower, start.Upper = m.lower, m.upper
 	// Left to choose, HiGHS takes the primal simplex after pricing and the dual one after cuts.
 	options := highs.Options{"presolve": "off", "simplex_strategy": "0"}
-	if err := errors.Join(m.lp.Reset(options, care[attempt%len(care)]), m.lp.PassRelaxation(&start)); err != nil {
+	if err := errors.Join(m.lp.Reset(options, care[attempt%len(care)]), m.lp.start(m, &start)); err != nil {
 		return err
 	}
 	fixed := make([]*row, len(m.Rows))

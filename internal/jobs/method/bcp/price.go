@@ -21,7 +21,10 @@ const (
 // optimise solves the LP as it stands, and sets the point. It returns the duals, and the sum of the artificial columns.
 func (s *search) optimise() (result state, duals []float64, artificial float64, err error) {
 	m := s.master
-	switch status := m.lp.Run(s.TimeLimit(), highs.Callbacks{Pivot: s.Stopped}); {
+	status, err := m.lp.solve(func() highs.Status { return m.lp.Run(s.TimeLimit(), highs.Callbacks{Pivot: s.Stopped}) })
+	switch {
+	case err != nil:
+		return stopped, nil, 0, err
 	case status == highs.Infeasible:
 		return closed, nil, 0, nil
 	case status.Limited():
