@@ -120,7 +120,8 @@ func (c *Cuts) Enter(nodes []int32, v int32) bcp.Row {
 
 // Connect is the separation.
 func (c *Cuts) Connect(p *bcp.Point) (cuts []bcp.Row) {
-	const violation, nested, enough = 1e-4, 3, 300
+	// Only the first cuts of a round get nested ones behind them, or a back cut: more cost the LP more than they save.
+	const violation, nested, back, enough = 1e-4, 4, 20, 300
 	cuts = c.local(p.X, violation)
 	var targets []int32
 	for v := range int32(c.network.Nodes) {
@@ -141,13 +142,17 @@ func (c *Cuts) Connect(p *bcp.Point) (cuts []bcp.Row) {
 			}
 			c.flow.Clear()
 			missing := p.X[c.Node(v)]
-			for depth := range nested {
+			for depth := 0; depth == 0 || len(cuts) < before+nested; depth++ {
 				if missing -= c.flow.Push(c.root, v, missing); missing <= violation {
 					break
 				}
 				side := c.flow.SinkSide(v)
 				if cuts = append(cuts, c.Enter(side, v)); depth == 0 {
 					set(behind, side, true)
+					// The cut nearest to the root is another, and stops a large part from merely changing its shape.
+					if len(cuts) < before+back {
+						cuts = append(cuts, c.row(bcp.AtLeast(0), c.flow.SourceCut(nil, c.root), v))
+					}
 				}
 				for _, a := range c.flow.SinkCut(nil, v) {
 					c.flow.Widen(a, 1)
