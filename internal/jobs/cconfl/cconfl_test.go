@@ -13,7 +13,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
 )
 
-var exact = []string{"patterns"}
+var exact = []string{"patterns", "assignments"}
 
 // randomCase has facilities out of reach, at the root and sharing a node, and customers that must but cannot be served.
 func randomCase(random *rand.Rand) kindtest.Case {

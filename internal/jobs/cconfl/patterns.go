@@ -1,75 +1,22 @@
 package cconfl
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/coppice-solver/coppice/internal/jobs/method"
-	"github.com/coppice-solver/coppice/internal/jobs/method/arbor"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
 	"github.com/coppice-solver/coppice/internal/jobs/native"
-	"github.com/coppice-solver/coppice/internal/shared/graph"
 )
 
-// patterns is the directed-cut formulation with a column for each set of customers that fits a facility.
-// After the tree's terms come: each facility is open, each customer is served, and how many facilities are open;
-// and then the generated ones: each facility has a pattern, and each customer is in one of each facility.
-type patterns struct {
-	*solver
-	cuts                            *arbor.Cuts
-	engine                          *bcp.Engine
-	open, served, used, assignments int32
-	// flow runs in the network with one more node, the customer, and an arc to it from each facility's node.
-	flow *graph.Flow
-	// supplied is the objective of the last incumbent whose patterns were put into the LP.
-	supplied float64
+// statePatterns generates a column for each set of customers that fits a facility.
+func (f *formulation) statePatterns() {
+	c := f.cuts
+	for i := range int32(len(f.Facilities)) {
+		c.Rows = append(c.Rows, bcp.Row{Sum: bcp.Sum{Terms: []int32{f.used + i, f.open + i}, Values: []float64{1, -1}}, Lower: -inf})
+		c.Blocks = append(c.Blocks, 1)
+	}
+	c.Variables, c.Ceiling, c.Separate, c.Price = int(f.used), f.ceiling, f.connect, f.price
 }
 
-func (f *patterns) assignment(i int, k int32) int32 {
-	return f.assignments + int32(i*len(f.Customers)) + k
-}
-
-func (s *solver) newPatterns() *patterns {
-	c := arbor.NewCuts(s.network, make([]float64, s.Nodes), s.rooting())
-	f, m, n := &patterns{solver: s, cuts: c, open: int32(len(c.Terms)), supplied: inf}, int32(len(s.Facilities)), int32(len(s.Customers))
-	f.served, f.used, f.assignments = f.open+m, f.open+m+n+1, f.open+2*m+n+1
-	tails, count := slices.Clone(s.network.Tail), bcp.Row{}
-	for i, facility := range s.Facilities {
-		open := f.open + int32(i)
-		c.Terms, c.Blocks, tails = append(c.Terms, bcp.Term{Cost: facility.Cost, Upper: 1, Priority: 4}), append(c.Blocks, 1), append(tails, facility.Node)
-		for _, pair := range [][]int32{{f.used + int32(i), open}, {open, c.Node(facility.Node)}} {
-			c.Rows = append(c.Rows, bcp.Row{Sum: bcp.Sum{Terms: pair, Values: []float64{1, -1}}, Lower: -inf})
-		}
-		count.Add(open, 1)
-	}
-	// The open facilities must hold the demand that is served. The LP implies it, but only once it has its columns.
-	capacity := bcp.AtLeast(0)
-	for i, facility := range s.Facilities {
-		capacity.Add(f.open+int32(i), float64(facility.Capacity))
-	}
-	for k, customer := range s.Customers {
-		term, cover := bcp.Term{Lower: 1, Upper: 1, Priority: 3}, bcp.AtLeast(0)
-		if customer.Prize != nil {
-			term.Lower, term.Cost, c.Offset = 0, -*customer.Prize, c.Offset+*customer.Prize
-		}
-		cover.Add(f.served+int32(k), -1)
-		capacity.Add(f.served+int32(k), -float64(customer.Demand))
-		for i := range s.Facilities {
-			cover.Add(f.assignment(i, int32(k)), 1)
-		}
-		c.Terms, c.Rows = append(c.Terms, term), append(c.Rows, cover)
-	}
-	count.Add(f.used-1, -1)
-	c.Terms, c.Rows = append(c.Terms, bcp.Term{Upper: float64(m), Priority: 5}), append(c.Rows, count, capacity)
-	c.Variables = len(c.Terms)
-	c.Terms = slices.Concat(c.Terms, slices.Repeat([]bcp.Term{{Upper: 1}}, int(m)), slices.Repeat([]bcp.Term{{Upper: 1, Priority: 1}}, int(m*n)))
-	f.flow = graph.NewFlow(graph.New(int(s.Nodes)+1, tails, slices.Concat(s.network.Head, slices.Repeat([]int32{s.Nodes}, int(m)))))
-	c.Ceiling, c.Separate, c.Price, c.Round = s.ceiling, f.separate, f.price, f.round
-	f.engine = bcp.New(&c.Problem)
-	return f
-}
-
-func (f *patterns) column(i int, customers []int32) bcp.Column {
+func (f *formulation) column(i int, customers []int32) bcp.Column {
 	column := bcp.Column{Block: i}
 	column.Add(f.used+int32(i), 1)
 	for _, k := range customers {
@@ -79,7 +26,7 @@ func (f *patterns) column(i int, customers []int32) bcp.Column {
 	return column
 }
 
-func (f *patterns) price(p *bcp.Point, prices []float64, _ bool) (columns []bcp.Column, least []float64) {
+func (f *formulation) price(p *bcp.Point, prices []float64, _ bool) (columns []bcp.Column, least []float64) {
 	least = make([]float64, len(f.Facilities))
 	for i, facility := range f.Facilities {
 		if p.Upper[f.open+int32(i)] == 0 {
@@ -98,67 +45,7 @@ func (f *patterns) price(p *bcp.Point, prices []float64, _ bool) (columns []bcp.
 	return columns, least
 }
 
-// separate turns to the customers' cuts once the facilities have none: a customer that is served is so by a facility
-// outside a set of nodes without the root, or else the tree enters that set.
-func (f *patterns) separate(p *bcp.Point) []bcp.Row {
-	cuts := f.cuts.Connect(p)
-	if len(cuts) > 0 || p.Whole || len(f.network.Edges) == 0 {
-		return cuts
-	}
-	arcs := int32(f.network.Arcs())
-	f.flow.Load(append(slices.Clone(p.X[:arcs]), make([]float64, len(f.Facilities))...))
-	for k := range int32(len(f.Customers)) {
-		f.flow.Clear()
-		for i := range f.Facilities {
-			if share := p.X[f.assignment(i, k)]; share > bcp.Tolerance {
-				f.flow.Widen(arcs+int32(i), share)
-			}
-		}
-		if served := p.X[f.served+k]; f.flow.Push(f.Root, f.Nodes, served) >= served-1e-3 {
-			continue
-		}
-		cut := bcp.AtLeast(0)
-		for _, a := range f.flow.SinkCut(nil, f.Nodes) {
-			if a >= arcs {
-				a = f.assignment(int(a-arcs), k)
-			}
-			cut.Add(a, 1)
-		}
-		cut.Add(f.served+k, -1)
-		cuts = append(cuts, cut)
-	}
-	return cuts
-}
-
-// round takes the assignments in order of their values, from facilities that are open enough.
-func (f *patterns) round(p *bcp.Point) error {
-	d, threshold := f.newDesign(), 0.15+0.5*p.Random.Float64()
-	var terms []int32
-	for t := f.assignments; int(t) < len(p.X); t++ {
-		if p.X[t] > 0.01 {
-			terms = append(terms, t)
-		}
-	}
-	slices.SortStableFunc(terms, func(a, b int32) int { return cmp.Compare(p.X[b], p.X[a]) })
-	for _, t := range terms {
-		i, k := (t-f.assignments)/int32(len(d.at)), (t-f.assignments)%int32(len(d.at))
-		if d.at[k] == nowhere && p.X[f.open+i] > threshold && d.room[i] >= f.Customers[k].Demand {
-			d.move(k, i)
-		}
-	}
-	d.tree.Nodes = f.cuts.Chosen(p.X)
-	if d.join(f.cuts.Guide(p.X)); !p.Whole {
-		d.improve(p.Run)
-		d.fill(func(int) bool { return false })
-		d.polish(p.Run)
-	}
-	if err := d.offer(p.Run); err != nil {
-		return err
-	}
-	return f.supply(p.Run)
-}
-
-func (f *patterns) supply(r *method.Run) error {
+func (f *formulation) supply(r *method.Run) error {
 	best := r.Incumbent()
 	if best.Data == nil || best.Objective >= f.supplied {
 		return nil

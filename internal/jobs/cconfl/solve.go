@@ -14,8 +14,17 @@ import (
 
 var inf = math.Inf(1)
 
+func byEngine(name string, state func(*formulation)) method.Exact[*solver] {
+	return method.Exact[*solver]{Name: name, Solve: func(s *solver, r *method.Run) (wire.Outcome, error) {
+		if s.formulation == nil {
+			s.formulation = s.formulate(state)
+		}
+		return s.formulation.engine.Solve(r)
+	}}
+}
+
 var methods = method.Methods[*solver]{
-	Exact: []method.Exact[*solver]{{Name: "patterns", Solve: (*solver).prove}},
+	Exact: []method.Exact[*solver]{byEngine("patterns", (*formulation).statePatterns), byEngine("assignments", (*formulation).stateAssignments)},
 	Neighbourhoods: []method.Neighbourhood[*solver]{
 		{Neighbourhood: jobs.Neighbourhood{Name: "greedy", FirstOnly: true}, Search: (*solver).construct},
 		{Neighbourhood: jobs.Neighbourhood{Name: "chains", Needs: 1}, Search: (*solver).perturb},
@@ -23,8 +32,19 @@ var methods = method.Methods[*solver]{
 	},
 }
 
-// Plan implements native.Problem.
+// Plan implements native.Problem. Patterns take too many rounds to price where a facility holds many customers.
 func (p *Problem) Plan(options jobs.Options) jobs.Plan {
+	const many = 8
+	methods, room, demand := methods, 0.0, 0.0
+	for _, f := range p.Facilities {
+		room += float64(f.Capacity) / float64(len(p.Facilities))
+	}
+	for _, c := range p.Customers {
+		demand += float64(c.Demand) / float64(len(p.Customers))
+	}
+	if room > many*demand {
+		methods.Exact = []method.Exact[*solver]{methods.Exact[1], methods.Exact[0]}
+	}
 	size := time.Duration(len(p.Customers) * (len(p.Facilities) + len(p.Edges)/10))
 	return methods.Plan(options, 0, 200*time.Millisecond+size*10*time.Microsecond)
 }
@@ -44,8 +64,8 @@ type solver struct {
 	knapsack method.Knapsack
 	items    []method.Item
 
-	patterns   *patterns
-	lagrangian *lagrangian
+	formulation *formulation
+	lagrangian  *lagrangian
 }
 
 func (p *Problem) newSolver() *solver {
@@ -96,13 +116,6 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 		}
 	}
 	return methods.Solver(s, method.Lattice{Step: method.StepOf(costs)}), nil
-}
-
-func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
-	if s.patterns == nil {
-		s.patterns = s.newPatterns()
-	}
-	return s.patterns.engine.Solve(r)
 }
 
 func (s *solver) rooting() arbor.Rooting {

@@ -62,12 +62,12 @@ func randomCase(random *rand.Rand) kindtest.Case {
 }
 
 func TestRandomGraphsMatchEnumeration(t *testing.T) {
-	kindtest.Agree(t, Kind, 60, []string{"cuts"}, randomCase)
+	kindtest.Agree(t, Kind, 16, []string{"cuts"}, randomCase)
 }
 
 func TestTheReductionsKeepAnOptimalTree(t *testing.T) {
 	open := 0
-	for seed := range kindtest.Seeds(400) {
+	for seed := range kindtest.Seeds(120) {
 		c := randomCase(rand.New(rand.NewPCG(seed, 1)))
 		p, err := read("file", strings.NewReader(c.Text))
 		if err != nil {

@@ -12,7 +12,7 @@ func TestTheBoundClosesInOnTheLPValueFromBelow(t *testing.T) {
 		for e, u := range multipliers {
 			value, gradient[e] = value+u, 1
 		}
-		for v := range len(multipliers) {
+		for v := range multipliers {
 			before := (v + n - 1) % n
 			if cost := 1 - multipliers[v] - multipliers[before]; cost < 0 {
 				value, gradient[v], gradient[before] = value+cost, gradient[v]-1, gradient[before]-1
