@@ -15,6 +15,7 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/shared/board"
 	"github.com/coppice-solver/coppice/internal/shared/queue"
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 )
 
 // natsPatience lets a process start a little before its NATS does. Later outages are ridden out without limit.
@@ -72,10 +73,8 @@ func (l Links) connectQueue(ctx context.Context, name string, log hclog.Logger) 
 			warned = true
 			log.Warn("waiting for NATS", "error", err)
 		}
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, 250*time.Millisecond) {
 			return nil, ctx.Err()
-		case <-time.After(250 * time.Millisecond):
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/internal/shared/board"
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/worker/slot"
 )
@@ -86,7 +87,7 @@ func (fs *feeds) wait(limit time.Duration) {
 		fs.running.Wait()
 		ended()
 	}()
-	sleep(ctx, limit)
+	wait.For(ctx, limit)
 }
 
 // see passes on the objective first, which is enough to prune with, and then the data, which may be large.

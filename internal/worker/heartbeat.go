@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -50,7 +51,7 @@ func (w *Worker) keepBeating(ctx context.Context, leave context.CancelCauseFunc)
 				warned = true
 				w.log.Warn("no coordinator answers; running tasks go on", "error", err)
 			}
-			sleep(ctx, retry)
+			wait.For(ctx, retry)
 			retry = min(2*retry, longestRetry)
 			continue
 		}
@@ -69,7 +70,7 @@ func (w *Worker) keepBeating(ctx context.Context, leave context.CancelCauseFunc)
 		case <-ctx.Done():
 		case <-time.After(beatInterval):
 		case <-w.urgent:
-			sleep(ctx, beatDelay)
+			wait.For(ctx, beatDelay)
 			// The coming heartbeat answers the requests made meanwhile too.
 			if len(w.urgent) > 0 {
 				<-w.urgent

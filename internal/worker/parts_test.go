@@ -14,6 +14,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -39,7 +40,7 @@ func TestTheCacheKeepsTheLatestWithinItsLimit(t *testing.T) {
 func TestOneDownloadServesAllAndOutlastsWhoeverAsked(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := newCache(t.Context(), 1, func(ctx context.Context, hash string) ([]byte, error) {
-			sleep(ctx, time.Minute)
+			wait.For(ctx, time.Minute)
 			return []byte(hash), ctx.Err()
 		})
 		impatient, cancel := context.WithTimeout(t.Context(), time.Second)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/internal/shared/queue"
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/worker/slot"
 )
@@ -49,7 +50,7 @@ func (w *Worker) serveSlot(duty context.Context, number int) error {
 		if fetched {
 			rest = firstRest
 		} else {
-			sleep(duty, rest)
+			wait.For(duty, rest)
 			rest = min(2*rest, longestRest)
 		}
 	}
@@ -65,7 +66,7 @@ func (w *Worker) nextTask(duty context.Context, process *slot.Process) (*wire.Ta
 		if attempt == startAttempts {
 			return nil, err
 		}
-		sleep(duty, firstRest<<attempt)
+		wait.For(duty, firstRest<<attempt)
 	}
 	select {
 	case <-duty.Done():

@@ -19,6 +19,7 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/shared/board"
 	"github.com/coppice-solver/coppice/internal/shared/queue"
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/worker/slot"
 )
@@ -181,8 +182,8 @@ func (w *Worker) Ready() bool { return w.answered.Load() && !w.leaving.Load() }
 func (w *Worker) ID() string { return w.card.Worker }
 
 func (w *Worker) watchIdle(ctx context.Context, leave context.CancelCauseFunc) {
-	for wait := w.config.IdleExit; sleep(ctx, wait); {
-		if wait = w.config.IdleExit - w.roster.idleFor(); wait <= 0 {
+	for left := w.config.IdleExit; wait.For(ctx, left); {
+		if left = w.config.IdleExit - w.roster.idleFor(); left <= 0 {
 			w.log.Info("leaving for lack of tasks", "idle", w.config.IdleExit.String())
 			leave(errIdle)
 		}
@@ -191,15 +192,6 @@ func (w *Worker) watchIdle(ctx context.Context, leave context.CancelCauseFunc) {
 
 func (w *Worker) slotConfig() slot.Config {
 	return slot.Config{Command: w.config.Command, Env: w.config.Env, Memory: w.config.SlotMemory}
-}
-
-// sleep reports whether ctx is still alive afterwards.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-	case <-time.After(d):
-	}
-	return ctx.Err() == nil
 }
 
 // replace puts a value into a channel of capacity 1, in place of any that waits there. Senders must take turns.

@@ -9,6 +9,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -39,7 +40,7 @@ func (t *Term) Send(ctx context.Context, task *wire.Task) (overflow string, err 
 		if !errors.Is(err, jetstream.ErrNoStreamResponse) && !errors.Is(err, nats.ErrReconnectBufExceeded) {
 			return overflow, err
 		}
-		sleep(ctx, pause)
+		wait.For(ctx, pause)
 	}
 }
 

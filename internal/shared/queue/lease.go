@@ -9,6 +9,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -63,7 +64,7 @@ func (q *Queue) Lead(ctx context.Context, c Candidate) (*Term, error) {
 			complaint = err.Error()
 			q.log.Warn("cannot lead yet", "error", err)
 		}
-		sleep(ctx, min(c.TTL/8, longestPause))
+		wait.For(ctx, min(c.TTL/8, longestPause))
 	}
 	return nil, ctx.Err()
 }

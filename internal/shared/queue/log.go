@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -121,7 +122,7 @@ func (l *Log) Next(ctx context.Context) (Entry, error) {
 				return l.open(ctx, msg.Sequence, msg.Header, msg.Data)
 			case known > l.cursor:
 				// Either a server that lags has answered, or a successor has trimmed the log. Nothing may be skipped.
-				sleep(ctx, longestPause)
+				wait.For(ctx, longestPause)
 				continue
 			}
 			l.behind = false

@@ -10,6 +10,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 )
 
 var (
@@ -49,7 +51,7 @@ func (q *Queue) retry(ctx context.Context, request func(context.Context) error) 
 			return err
 		}
 		q.log.Trace("trying again", "error", err)
-		sleep(ctx, pause)
+		wait.For(ctx, pause)
 	}
 	return context.Cause(ctx)
 }
@@ -63,15 +65,6 @@ func lasting(err error) bool {
 		}
 	}
 	return false
-}
-
-func sleep(ctx context.Context, d time.Duration) {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-ctx.Done():
-	case <-timer.C:
-	}
 }
 
 // JetStream's error codes that its client has no name for.

@@ -17,6 +17,8 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 )
 
 // probeSize is the free space that counts as room again after the disk has refused a write.
@@ -126,7 +128,7 @@ func (s *Server) mend(ctx context.Context) {
 			}
 		}
 		for s.diskFault.Load() != nil {
-			if sleep(ctx, time.Second); ctx.Err() != nil {
+			if !wait.For(ctx, time.Second) {
 				return
 			}
 			if !s.hasRoom() {

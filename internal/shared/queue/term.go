@@ -9,6 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 )
 
 const (
@@ -55,7 +57,7 @@ func (q *Queue) begin(claim lease, patient bool, seq uint64, sent time.Time) *Te
 	if !patient {
 		t.background.Go(func() {
 			for t.Held() {
-				sleep(t.ctx, t.remaining())
+				wait.For(t.ctx, t.remaining())
 			}
 		})
 	}
@@ -102,7 +104,7 @@ func (t *Term) hold(ctx context.Context) error {
 		if t.ctx.Err() != nil {
 			return ErrDeposed
 		}
-		if sleep(ctx, 10*time.Millisecond); ctx.Err() != nil {
+		if !wait.For(ctx, 10*time.Millisecond) {
 			break
 		}
 	}
@@ -122,7 +124,7 @@ func Until(ctx, other context.Context) (context.Context, func()) {
 func (t *Term) bind(ctx context.Context) (context.Context, func()) { return Until(ctx, t.ctx) }
 
 func (t *Term) keep() {
-	for sleep(t.ctx, t.renewEvery()); t.ctx.Err() == nil; sleep(t.ctx, t.renewEvery()) {
+	for wait.For(t.ctx, t.renewEvery()) {
 		if err := t.Confirm(t.ctx); errors.Is(err, ErrLayout) || errors.Is(err, nats.ErrConnectionClosed) {
 			t.end(ErrDeposed)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/coppice-solver/coppice/internal/shared/wait"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -31,7 +32,7 @@ func (q *Queue) NextTask(ctx context.Context) (*wire.Task, error) {
 		case errors.Is(err, nats.ErrConnectionClosed):
 			return nil, fmt.Errorf("wait for a task: %w", err)
 		case err != nil:
-			sleep(ctx, pause)
+			wait.For(ctx, pause)
 			pause = min(2*pause, longestPause)
 		case msg != nil:
 			task, err := q.openTask(ctx, msg)
@@ -136,7 +137,7 @@ func (q *Queue) Report(ctx context.Context, report *wire.Report) error {
 		if !warned {
 			q.log.Warn("a report waits for room", "job", job, "task", report.Ticket.ID, "error", err)
 		}
-		sleep(ctx, time.Second)
+		wait.For(ctx, time.Second)
 	}
 }
 
@@ -152,7 +153,7 @@ func (q *Queue) Heartbeat(ctx context.Context, beat *wire.Heartbeat) (*wire.Hear
 	stale := time.Now().Add(time.Second)
 	answer, err := q.nc.RequestWithContext(ctx, heartbeatSubject, data)
 	for pause := firstPause; errors.Is(err, nats.ErrNoResponders) && time.Until(stale) > pause; pause = min(2*pause, longestPause) {
-		sleep(ctx, pause)
+		wait.For(ctx, pause)
 		answer, err = q.nc.RequestWithContext(ctx, heartbeatSubject, data)
 	}
 	if errors.Is(err, nats.ErrNoResponders) {
