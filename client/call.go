@@ -103,9 +103,8 @@ func (c *Client) exchange(ctx context.Context, server string, r request, read fu
 		outgoing.Header.Set("Authorization", "Bearer "+c.token)
 	}
 	if r.upload != nil {
-		// The server says nothing while it reads and stores a large file.
-		watchdog.Stop()
 		r.upload.attach(outgoing)
+		go c.probe(ctx, server, watchdog)
 	}
 	reply, err := c.http.Do(outgoing)
 	if err != nil {
@@ -118,6 +117,26 @@ func (c *Client) exchange(ctx context.Context, server string, r request, read fu
 		return refusal(server, reply, body)
 	}
 	return read(body)
+}
+
+// probe holds the watchdog off for as long as the server answers other requests. An upload needs that, as the server says
+// nothing while the file waits for its turn, and is read and stored.
+func (c *Client) probe(ctx context.Context, server string, watchdog *time.Timer) {
+	health, err := http.NewRequestWithContext(ctx, http.MethodGet, server+"/healthz", nil)
+	if err != nil {
+		return
+	}
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(silence / 6):
+		}
+		if reply, err := c.http.Do(health); err == nil {
+			watchdog.Reset(silence)
+			_ = reply.Body.Close()
+		}
+	}
 }
 
 // watchedBody is a reply's body that must keep coming.

@@ -129,6 +129,33 @@ func TestWatchOutlastsAFrozenServerAndALongOutage(t *testing.T) {
 	})
 }
 
+func TestSubmitWaitsForABusyServerButNotForAFrozenOne(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		frozen := false
+		c := over(t, client.DefaultServer, func(r *http.Request) (*http.Response, error) {
+			needs := time.Hour
+			if r.URL.Path == "/healthz" && !frozen {
+				needs = time.Second
+			}
+			select {
+			case <-r.Context().Done():
+				return nil, context.Cause(r.Context())
+			case <-time.After(needs):
+				return answer(http.StatusOK, strings.NewReader(`{"job": "j"}`))
+			}
+		})
+		if job, err := c.Submit(t.Context(), client.Spec{}, strings.NewReader("file"), nil); err != nil || job.ID != "j" {
+			t.Errorf("a busy server gave %v", err)
+		}
+		frozen = true
+		began := time.Now()
+		_, err := c.Submit(t.Context(), client.Spec{}, strings.NewReader("file"), nil)
+		if waited := time.Since(began); client.CodeOf(err) != client.CodeUnavailable || waited > 2*time.Minute {
+			t.Errorf("after %v a frozen server gave %v", waited, err)
+		}
+	})
+}
+
 func TestAURLHoldsNoSecret(t *testing.T) {
 	for _, url := range []string{"", "ftp://host", "http://hush@host", "http://host/?token=hush", "http://host,", "http://a:hush/@host"} {
 		if _, err := client.New(url); err == nil || strings.Contains(err.Error(), "hush") {
