@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"runtime/metrics"
 	"testing"
 	"time"
 )
@@ -41,5 +42,20 @@ func Eventually(tb testing.TB, what string, holds func() bool) {
 		if time.Now().After(end) {
 			tb.Fatalf("gave up waiting until %s", what)
 		}
+	}
+}
+
+// Frugal fails the test if work allocates far more than an input of the given size explains. Nothing else may run meanwhile.
+func Frugal(tb testing.TB, size int, work func()) {
+	tb.Helper()
+	allocated := func() uint64 {
+		sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+		metrics.Read(sample)
+		return sample[0].Value.Uint64()
+	}
+	before := allocated()
+	work()
+	if used := allocated() - before; used > 32<<20+4096*uint64(size) {
+		tb.Fatalf("an input of %d bytes took %d MiB", size, used>>20)
 	}
 }

@@ -25,7 +25,7 @@ func listPlan(length int, opaque bool) jobs.Plan {
 
 // world is a cluster with honest solvers and a network that repeats, delays, reorders and loses their reports.
 type world struct {
-	t      *testing.T
+	t      testing.TB
 	seed   uint64
 	random *rand.Rand
 	values []float64
@@ -40,7 +40,7 @@ type world struct {
 	last    Status
 }
 
-func newWorld(t *testing.T, seed uint64) *world {
+func newWorld(t testing.TB, seed uint64) *world {
 	w := &world{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), board: inf, faulty: true, last: Status{Objective: inf, Bound: -inf}}
 	feasible := []float64{0, 0.1, 1, 1}[w.random.IntN(4)]
 	for range 1 + w.random.IntN(120) {

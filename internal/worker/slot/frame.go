@@ -93,9 +93,17 @@ func readFrame(r io.Reader) ([]byte, error) {
 	if size > 1<<36 {
 		return nil, errGarbled
 	}
-	body := make([]byte, size)
-	_, err := io.ReadFull(r, body)
-	return body, err
+	// Memory goes with what has arrived, and not with the length that is claimed. The steps are large to spare copying.
+	var body []byte
+	for have := 0; have < int(size); have = len(body) {
+		grown := make([]byte, min(int(size), max(1<<20, 16*have)))
+		copy(grown, body)
+		body = grown
+		if _, err := io.ReadFull(r, body[have:]); err != nil {
+			return nil, err
+		}
+	}
+	return body, nil
 }
 
 func writeMessage(w io.Writer, message any) error {
