@@ -2,7 +2,6 @@ package service
 
 import (
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/coppice-solver/coppice/internal/shared/input"
@@ -33,17 +32,15 @@ func joinText(links Links) []byte {
 
 // ReadJoin returns the two URLs of a join file. Its errors quote nothing from the file.
 func ReadJoin(path string) (links Links, err error) {
-	text, err := input.Open(path)
-	if err != nil {
-		return links, err
-	}
-	defer text.Close()
-	content, err := io.ReadAll(io.LimitReader(text, 1<<20))
+	content, err := input.ReadFile(path, 1<<20)
 	if err != nil {
 		return links, err
 	}
 	for line := range strings.Lines(string(content)) {
-		switch name, value, _ := strings.Cut(strings.TrimSpace(line), "="); name {
+		name, value, _ := strings.Cut(line, "=")
+		// People add what a shell needs.
+		name, value = strings.TrimPrefix(strings.TrimSpace(name), "export"), strings.Trim(value, " \t\n\"'")
+		switch strings.ToUpper(strings.TrimSpace(name)) {
 		case NATSVariable:
 			links.NATS = value
 		case RedisVariable:

@@ -42,6 +42,20 @@ func Open(path string) (io.ReadCloser, error) {
 	return text, nil
 }
 
+// ReadFile returns all the decoded text of a file of a sort that is short. More than limit bytes are ErrTooLarge.
+func ReadFile(path string, limit int) ([]byte, error) {
+	text, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer text.Close()
+	content, err := io.ReadAll(io.LimitReader(text, int64(limit)+1))
+	if len(content) > limit {
+		return nil, Errorf(path, 0, "%w: the limit for its sort is %d bytes", ErrTooLarge, limit)
+	}
+	return content, err
+}
+
 // Decode returns the decoded text of a stream. Reading fails with ErrTooLarge once more than limit bytes came out of
 // decompression; 0 means no limit. Closing the text leaves raw open.
 //

@@ -1,14 +1,10 @@
 package plan
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,41 +25,8 @@ type fileReader struct {
 // fields has the reader of each key that a mapping may have.
 type fields map[string]func(value *yaml.Node)
 
-var syntaxError = regexp.MustCompile(`(?s)^yaml: (?:line (\d+): )?(.*)`)
-
-func parseYAML(path string) (*yaml.Node, error) {
-	text, err := input.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer text.Close()
-	content, err := io.ReadAll(text)
-	if err != nil {
-		return nil, err
-	}
-	var document, second yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(content))
-	if err = decoder.Decode(&document); errors.Is(err, io.EOF) {
-		return nil, input.Errorf(path, 0, "the file is empty")
-	}
-	if err == nil {
-		if err = decoder.Decode(&second); errors.Is(err, io.EOF) || err == nil && second.Content[0].Tag == "!!null" {
-			return document.Content[0], nil
-		}
-	}
-	if err == nil {
-		return nil, input.Errorf(path, second.Line, "a campaign file holds one YAML document")
-	}
-	line, message := 0, err.Error()
-	if match := syntaxError.FindStringSubmatch(message); match != nil {
-		line, _ = strconv.Atoi(match[1])
-		message = match[2]
-	}
-	return nil, input.Errorf(path, line, "this is not valid YAML: %s", message)
-}
-
-func readFile(path string) (Request, error) {
-	root, err := parseYAML(path)
+func readFile(path string, content []byte) (Request, error) {
+	root, err := parseYAML(path, content)
 	if err != nil {
 		return Request{}, err
 	}
@@ -76,7 +39,7 @@ func readFile(path string) (Request, error) {
 			}
 		},
 		"name":  func(n *yaml.Node) { r.Name = f.text(n) },
-		"kind":  func(n *yaml.Node) { r.Kind = f.text(n) },
+		"kind":  func(n *yaml.Node) { r.Kind = strings.ToLower(f.text(n)) },
 		"solu":  func(n *yaml.Node) { r.Solu = relativeTo(filepath.Dir(path), f.text(n)) },
 		"seeds": func(n *yaml.Node) { r.Seeds = f.seeds(n) },
 		"priority": func(n *yaml.Node) {
@@ -140,17 +103,17 @@ func (f *fileReader) pairs(n *yaml.Node, visit func(key, value *yaml.Node)) {
 	seen := map[string]bool{}
 	for i := 0; i < len(n.Content) && f.err == nil; i += 2 {
 		key := n.Content[i]
-		if seen[f.text(key)] {
+		if seen[strings.ToLower(f.text(key))] {
 			f.failf(key, "the key %s appears twice", input.Quote(key.Value))
 		}
-		seen[key.Value] = true
+		seen[strings.ToLower(key.Value)] = true
 		visit(key, resolve(n.Content[i+1]))
 	}
 }
 
 func (f *fileReader) mapping(n *yaml.Node, known fields) {
 	f.pairs(n, func(key, value *yaml.Node) {
-		if read := known[key.Value]; read != nil {
+		if read := known[strings.ToLower(key.Value)]; read != nil {
 			read(value)
 		} else {
 			f.failf(key, "unknown key %s; the keys here are %s", input.Quote(key.Value), strings.Join(slices.Sorted(maps.Keys(known)), ", "))
@@ -255,7 +218,7 @@ func (f *fileReader) vary(configs []Config, key, values *yaml.Node) (varied []Co
 	for _, config := range configs {
 		for _, value := range items(values) {
 			next := config
-			set := f.settings(&next)[key.Value]
+			set := f.settings(&next)[strings.ToLower(key.Value)]
 			maps.Copy(next.Options, config.Options)
 			if set != nil {
 				set(value)
@@ -279,7 +242,7 @@ func (f *fileReader) sources(n *yaml.Node) (sources []Source) {
 		f.mapping(n, fields{
 			"path":   func(n *yaml.Node) { path = f.text(n) },
 			"family": func(n *yaml.Node) { family = f.text(n) },
-			"kind":   func(n *yaml.Node) { kind = f.text(n) },
+			"kind":   func(n *yaml.Node) { kind = strings.ToLower(f.text(n)) },
 			"seeds":  func(n *yaml.Node) { seeds = f.seeds(n) },
 		})
 	} else {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +17,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/coordinator/campaign/verdict"
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/internal/shared/model"
 	"github.com/coppice-solver/coppice/internal/shared/queue"
 )
 
@@ -54,12 +56,24 @@ func Baseline() Config {
 	return Config{Name: "baseline", Slots: 1, Options: map[string]string{"baseline": "true"}}
 }
 
+// instancesKey tells a campaign file whose name does not.
+var instancesKey = regexp.MustCompile(`(?im)^[ \t{]*["']?instances["']?[ \t]*:`)
+
 // Load returns the request that a path stands for: a campaign file's, or one for the instances that Find finds.
 func Load(path string) (Request, error) {
-	if ending := input.Ending(path); ending == ".yaml" || ending == ".yml" {
-		return readFile(path)
+	content, err := input.ReadFile(path, longestList)
+	named := slices.Contains([]string{".yaml", ".yml"}, input.Ending(path))
+	var sources []Source
+	switch {
+	case err != nil && (named || path == input.Stdin):
+		return Request{}, err
+	case named, instancesKey.Match(content) && !model.Recognises(path, content):
+		return readFile(path, content)
+	case path == input.Stdin:
+		sources, err = readList(path, content)
+		return Request{Name: input.Stem(path), Sources: sources}, err
 	}
-	sources, err := Find(path)
+	sources, err = Find(path)
 	whole, _ := filepath.Abs(path)
 	return Request{Name: input.Stem(whole), Sources: sources}, err
 }

@@ -79,10 +79,8 @@ func Find(path string) ([]Source, error) {
 			paths = append(paths, filepath.Join(path, entry.Name()))
 		}
 		return instancesAmong(path, paths)
-	case err == nil && input.Ending(path) == ".test":
-		return readList(path)
 	case err == nil:
-		return []Source{fileSource(path)}, nil
+		return listOrInstance(path)
 	case !strings.ContainsAny(path, "*?["):
 		return nil, input.Errorf(path, 0, "cannot read the file: %w", errors.Unwrap(err))
 	}
@@ -126,14 +124,25 @@ func instancesAmong(origin string, paths []string) (sources []Source, err error)
 	return sources, nil
 }
 
-// readList reads a .test list, which has an instance on each line.
-func readList(path string) (sources []Source, err error) {
-	text, err := input.Open(path)
-	if err != nil {
-		return nil, err
+// longestList is the most bytes of a list or a campaign file.
+const longestList = 32 << 20
+
+// listOrInstance takes a file without the ending .test for a list if each of its lines names another file.
+func listOrInstance(path string) (sources []Source, err error) {
+	content, err := input.ReadFile(path, longestList)
+	if err == nil {
+		sources, err = readList(path, content)
 	}
-	defer text.Close()
-	lines := input.NewLines(path, text)
+	itself := func(s Source) bool { return s.Path == filepath.Clean(path) }
+	if input.Ending(path) == ".test" || err == nil && !slices.ContainsFunc(sources, itself) {
+		return sources, err
+	}
+	return []Source{fileSource(path)}, nil
+}
+
+// readList reads a .test list, which has an instance on each line.
+func readList(path string, content []byte) (sources []Source, err error) {
+	lines := input.NewLines(path, bytes.NewReader(content))
 	for err == nil && lines.Next() {
 		entry := strings.TrimSpace(lines.Text())
 		if entry == "" || entry[0] == '#' {
