@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/coppice-solver/coppice/internal/shared/input"
 )
 
 type tokenFlags struct{ token, file string }
@@ -19,7 +21,7 @@ func (f *tokenFlags) add(flags *pflag.FlagSet) {
 func (f *tokenFlags) read() (string, error) {
 	token := f.token
 	if f.file != "" {
-		content, err := os.ReadFile(f.file)
+		content, err := input.ReadFile(f.file, 64<<10)
 		if err != nil {
 			return "", usagef("--token-file: %w", err)
 		}

@@ -33,17 +33,20 @@ type app struct {
 	begun, printed bool
 }
 
-func main() {
+func main() { os.Exit(execute()) }
+
+func execute() (code int) {
+	defer guard()()
 	a := &app{}
 	command, err := a.root().ExecuteC()
 	if err == nil {
-		return
+		return 0
 	}
 	if !a.begun {
 		a.json = a.json || slices.Contains(os.Args, "--json")
 		err = usage(fmt.Errorf("%w\nSee `%s --help`", err, command.CommandPath()))
 	}
-	os.Exit(a.fail(err))
+	return a.fail(err)
 }
 
 func (a *app) root() *cobra.Command {
@@ -75,6 +78,7 @@ func (a *app) root() *cobra.Command {
 	group("To run a cluster:", a.serve(), a.coordinator(), a.worker())
 	group("To use a cluster:", a.submit(), a.status(), a.watch(), a.result(), a.pause(), a.resume(), a.cancel(), a.delete(),
 		a.jobs(), a.workers())
+	addCompletion(root)
 	return root
 }
 

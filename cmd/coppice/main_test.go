@@ -1,11 +1,15 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
+	"syscall"
 	"testing"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/internal/testkit"
@@ -13,19 +17,75 @@ import (
 )
 
 func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
-	manual := readFile(t, filepath.Join(testkit.Root(), "docs", "commands.md"))
-	for _, command := range (&app{}).root().Commands() {
+	docs := filepath.Join(testkit.Root(), "docs")
+	manual := readFile(t, filepath.Join(docs, "commands.md")) + readFile(t, filepath.Join(docs, "campaigns.md"))
+	eachCommand((&app{}).root(), func(command *cobra.Command) {
 		if command.Hidden {
-			continue
+			return
 		}
 		if !strings.Contains(command.Example, command.CommandPath()) || !strings.Contains(manual, "`"+command.Name()) {
-			t.Errorf("%s lacks an example, or its place in the manual", command.Name())
+			t.Errorf("%s lacks an example, or its place in the manual", command.CommandPath())
 		}
-		command.Flags().VisitAll(func(flag *pflag.Flag) {
+		for _, example := range exampleCall.FindAllStringSubmatch(command.Example, -1) {
+			called, words, err := (&app{}).root().Find(strings.Fields(example[1]))
+			if err == nil {
+				err = errors.Join(called.ParseFlags(words), called.ValidateArgs(called.Flags().Args()))
+			}
+			if err != nil {
+				t.Errorf("the example %q: %v", example[0], err)
+			}
+		}
+		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 			if !strings.Contains(manual, "`--"+flag.Name+"`") && !strings.Contains(manual, "`--"+flag.Name+" ") {
 				t.Errorf("the manual lacks %s --%s", command.Name(), flag.Name)
 			}
 		})
+	})
+}
+
+// exampleCall finds the arguments of a call, up to whatever belongs to the shell.
+var exampleCall = regexp.MustCompile(`(?:^|[\s(])coppice ([^\n|>#)]*)`)
+
+func TestCompletion(t *testing.T) {
+	program.Run(t, "completion", "bash").Expect(t, 0, "__start_coppice")
+	program.Run(t, "completion", "csh").Expect(t, exitUsage, "zsh")
+	for line, want := range map[string]string{
+		"sol":                              "solve\t",
+		"campaign ru":                      "run\t",
+		"solve f --kind ":                  "\nsteiner\t",
+		"generate ":                        "\nsteiner\t",
+		"generate steiner --family ":       "\nhypercube\t",
+		"solve f --kind mip --set ":        "baseline=\t",
+		"solve f --set method=":            "\nmethod=heuristics\n",
+		"campaign run f --set baseline=tr": "baseline=true\n",
+		"worker --log-level ":              "\ndebug\n",
+	} {
+		program.Run(t, strings.Split("__complete "+line, " ")...).Expect(t, 0, want)
+	}
+	server := program.Serve(t, t.TempDir(), "--slots", "0")
+	id := strings.TrimSpace(server.Run(t, "submit", workshop).Expect(t, 0).Stdout)
+	server.Run(t, "__complete", "cancel", "").Expect(t, 0, id+"\tworkshop.lp, queued")
+}
+
+func TestACrashIsNotTakenForBadInput(t *testing.T) {
+	if where := os.Getenv("CRASH_IN"); where != "" {
+		defer guard()()
+		_ = syscall.Setrlimit(syscall.RLIMIT_CORE, &syscall.Rlimit{})
+		if where == "main" {
+			panic("on purpose")
+		}
+		go panic("on purpose")
+		select {}
+	}
+	for where, code := range map[string]int{"main": exitFailure, "goroutine": -1} {
+		program.Command{Program: os.Args[0], Env: []string{"CRASH_IN=" + where}}.Run(t, "-test.run", t.Name()).Expect(t, code, "on purpose")
+	}
+}
+
+func TestATokenFileMayComeFromWindows(t *testing.T) {
+	flags := tokenFlags{file: program.WriteFile(t, "token", "\xff\xfeh\x00u\x00s\x00h\x00\r\x00\n\x00")}
+	if token, err := flags.read(); token != "hush" || err != nil {
+		t.Errorf("got %q and %v", token, err)
 	}
 }
 

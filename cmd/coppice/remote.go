@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"reflect"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -32,23 +33,33 @@ func connected(command *cobra.Command, run func(ctx context.Context, r *remote, 
 		"the coordinator's `URL`, or several with commas between")
 	token.add(command.Flags())
 	dial.add(command.Flags())
-	command.RunE = func(command *cobra.Command, args []string) error {
+	connect := func() (*remote, error) {
 		secret, err := token.read()
 		if err != nil {
-			return err
+			return nil, err
 		}
 		config, err := dial.config()
 		if err != nil {
-			return err
+			return nil, err
 		}
 		r := &remote{notes: os.Stderr}
 		r.Client, err = client.New(server, client.WithToken(secret), client.WithTLS(config), client.WithOnRetry(func(err error) {
 			fmt.Fprintf(r.notes, "%s; trying again\n", console.Clean(err.Error()))
 		}))
 		if err != nil {
-			return usage(err)
+			return nil, usage(err)
+		}
+		return r, nil
+	}
+	command.RunE = func(command *cobra.Command, args []string) error {
+		r, err := connect()
+		if err != nil {
+			return err
 		}
 		return run(command.Context(), r, args)
+	}
+	if strings.HasSuffix(command.Use, " JOB") {
+		command.ValidArgsFunction = completeJob(connect)
 	}
 	return command
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime/debug"
+
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/internal/jobs/kinds"
@@ -15,6 +17,8 @@ func slotCommand() *cobra.Command {
 		Hidden: true,
 		Args:   takes(),
 		RunE: func(*cobra.Command, []string) error {
+			// The worker quotes a slot's last words, which a trace of every goroutine would bury.
+			debug.SetTraceback("single")
 			if err := highs.Load(); err != nil {
 				return err
 			}

@@ -11,8 +11,14 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/highs"
 )
 
-// build is the version that Go recorded from the module or its repository.
+// release is set by scripts/release.
+var release string
+
+// build is the version of a release, or else the one that Go recorded from the module or its repository.
 func build() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}
