@@ -73,7 +73,7 @@ func (m *master) load(attempt int) error {
 	start.Lower, start.Upper = m.lower, m.upper
 	// Left to choose, HiGHS takes the primal simplex after pricing and the dual one after cuts.
 	options := highs.Options{"presolve": "off", "simplex_strategy": "0"}
-	if err := errors.Join(m.lp.Reset(options, care[attempt%len(care)]), m.lp.start(m, &start)); err != nil {
+	if err := errors.Join(m.lp.Reset(options, m.Simplex, care[attempt%len(care)]), m.lp.start(m, &start)); err != nil {
 		return err
 	}
 	fixed := make([]*row, len(m.Rows))

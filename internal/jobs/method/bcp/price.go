@@ -48,7 +48,7 @@ func (s *search) optimise() (result state, duals []float64, artificial float64, 
 	for _, value := range x[m.Variables:][:m.artificials] {
 		artificial += value
 	}
-	s.Whole = true
+	s.Whole = !m.Binary || !slices.ContainsFunc(s.Shares, Fractional)
 	for t := 0; t < len(s.X) && s.Whole; t++ {
 		s.Whole = m.Terms[t].Priority == 0 || !Fractional(s.X[t])
 	}

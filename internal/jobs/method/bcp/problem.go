@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
+	"github.com/coppice-solver/coppice/internal/shared/highs"
 )
 
 var inf = math.Inf(1)
@@ -122,6 +123,10 @@ type Problem struct {
 	Blocks []float64
 	// Ceiling is above the objective of every solution. With pricing, a node is known to be empty by reaching it.
 	Ceiling float64
+	// Binary says that a point is Whole only if the shares of its generated columns are whole too.
+	Binary bool
+	// Simplex has options of HiGHS that suit the LP.
+	Simplex highs.Options
 
 	// Separate returns cuts that the point breaks. If the point is Whole and no solution, it must find one.
 	Separate func(p *Point) []Row
