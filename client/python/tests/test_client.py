@@ -161,6 +161,23 @@ def test_a_lost_reply_makes_no_second_job(client, server, model):
     assert client.submit(model, key="mine").id == client.submit(model, key="mine").id != job.id
 
 
+def test_an_upload_outlasts_a_busy_server_but_not_a_frozen_one(model, monkeypatch):
+    monkeypatch.setattr("coppice._transport._SILENCE", 1.2)
+    monkeypatch.setattr("coppice._transport._FIRST_PATIENCE", -1)
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor() as pool:
+        listener.settimeout(DEADLINE)
+        result = pool.submit(coppice.Client(f"127.0.0.1:{listener.getsockname()[1]}").submit, model)
+        with listener.accept()[0]:
+            # These probes take longer than the silence that the client puts up with.
+            for _ in range(8):
+                assert not result.done()
+                with listener.accept()[0] as probe:
+                    assert probe.recv(1 << 16).startswith(b"GET /healthz ")
+                    probe.sendall(b"HTTP/1.1 204 No Content\r\n\r\n")
+            with pytest.raises(coppice.UnavailableError):
+                result.result(DEADLINE)
+
+
 def test_wait_rides_out_a_restart(serve, model, caplog):
     server = serve("--slots", "0")
     client = coppice.Client(server.url, token=TOKEN)

@@ -3,9 +3,10 @@ import logging
 import math
 import socket
 import ssl
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from urllib.parse import SplitResult, urlsplit
 
 from ._errors import CoppiceError, UnavailableError, refusal, unavailable
@@ -89,6 +90,23 @@ class Transport:
             raise error
         time.sleep(min(0.05 * len(failures), 1))
 
+    def _link(self, url: SplitResult, timeout: float) -> http.client.HTTPConnection:
+        if url.scheme == "https":
+            return http.client.HTTPSConnection(url.netloc, timeout=timeout, context=self._tls)
+        return http.client.HTTPConnection(url.netloc, timeout=timeout)
+
+    def _probe(self, url: SplitResult, upload: socket.socket, done: threading.Event) -> None:
+        """Breaks off an upload once its server answers nothing else. While it reads a file, it says nothing there."""
+        heard = time.monotonic()
+        with upload, suppress(OSError):
+            while not done.wait(_SILENCE / 6):
+                with suppress(OSError, http.client.HTTPException), closing(self._link(url, _SILENCE)) as link:
+                    link.request("GET", url.path.rstrip("/") + "/healthz")
+                    link.getresponse().close()
+                    heard = time.monotonic()
+                if time.monotonic() - heard > _SILENCE:
+                    upload.shutdown(socket.SHUT_RDWR)
+
     @contextmanager
     def _exchange(
         self, method: str, path: str, upload: Upload | None = None, deadline: float = math.inf
@@ -96,20 +114,19 @@ class Transport:
         """Makes a request once. Whatever another attempt might cure is an UnavailableError."""
         url = self._servers[self._turn % len(self._servers)]
         server = url.geturl()
-        if url.scheme == "https":
-            link: http.client.HTTPConnection = http.client.HTTPSConnection(url.netloc, context=self._tls)
-        else:
-            link = http.client.HTTPConnection(url.netloc)
-        link.timeout = _timeout(deadline)
         try:
-            with closing(link):
+            with closing(self._link(url, _timeout(deadline))) as link, ExitStack() as stack:
                 headers = self._headers | (upload.headers() if upload else {})
                 link.request(method, url.path.rstrip("/") + path, headers=headers)
                 connection = link.sock
                 if upload:
                     connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+                    done = threading.Event()
+                    stack.callback(done.set)
+                    # A duplicate can be shut down from another thread, whatever becomes of the original.
+                    twin = socket.fromfd(connection.fileno(), connection.family, connection.type)
+                    threading.Thread(target=self._probe, args=(url, twin, done), daemon=True).start()
                     upload.send(connection)
-                    # The server says nothing while it reads and stores a large file.
                     connection.settimeout(None)
                 with link.getresponse() as reply:
                     self._reached = True
