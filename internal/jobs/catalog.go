@@ -2,10 +2,13 @@ package jobs
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/coppice-solver/coppice/internal/shared/input"
 )
 
 // Catalog is the kinds that a program knows. Package kinds has the product's; tests bring their own.
@@ -63,13 +66,15 @@ func (c Catalog) recognise(fileName string, head []byte) (Kind, error) {
 			matches = append(matches, kind)
 		}
 	}
-	switch len(matches) {
-	case 1:
+	switch {
+	case len(matches) == 1:
 		return matches[0], nil
-	case 0:
-		return nil, fmt.Errorf("%s: this looks like no file that Coppice reads; name its kind with --kind (%s)",
-			fileName, strings.Join(c.Names(), ", "))
+	case len(bytes.TrimSpace(head)) == 0:
+		return nil, input.Errorf(fileName, 0, "the file is empty")
+	case len(matches) == 0:
+		return nil, input.Errorf(fileName, 0, "this looks like no file that Coppice reads; name its kind with --kind (%s)",
+			strings.Join(c.Names(), ", "))
 	}
-	return nil, fmt.Errorf("%s: this file suits several kinds; choose one with --kind (%s)",
-		fileName, strings.Join(matches.Names(), ", "))
+	return nil, input.Errorf(fileName, 0, "this file suits several kinds; choose one with --kind (%s)",
+		strings.Join(matches.Names(), ", "))
 }

@@ -50,6 +50,14 @@ func TestEveryKindReadsFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestAFileOfNoKindIsToldWhy(t *testing.T) {
+	for text, want := range map[string]string{" \n": "standard input: the file is empty", "Dear Sir,": "standard input: this looks like no file"} {
+		if _, _, err := All.Read("", input.Stdin, strings.NewReader(text)); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%q gives %v", text, err)
+		}
+	}
+}
+
 // eachWay saves a file in every way, and opens it as the commands do. keywords applies unless the file is JSON.
 func eachWay(t *testing.T, name, text string, keywords *regexp.Regexp, read func(*testing.T, saved.Way, string, io.Reader)) {
 	if native.IsJSON([]byte(text)) {
