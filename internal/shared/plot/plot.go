@@ -89,11 +89,16 @@ func escape(text string) string {
 	return b.String()
 }
 
+// begin opens a picture with a white ground and a title.
+func begin(b *bytes.Buffer, width, height float64, title string) {
+	fmt.Fprintf(b, `<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%g" viewBox="0 0 %[1]g %[2]g" font-family="sans-serif" font-size="12">`+"\n"+
+		`<rect width="100%%" height="100%%" fill="#fff"/><text x="%[3]g" y="26" font-size="16">%s</text>`+"\n", width, height, margin, escape(title))
+}
+
 // Write draws the network.
 func (n Network) Write(w io.Writer) error {
 	at, b := n.places(), new(bytes.Buffer)
-	fmt.Fprintf(b, `<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%g" viewBox="0 0 %[1]g %[2]g" font-family="sans-serif" font-size="12">`+"\n"+
-		`<rect width="100%%" height="100%%" fill="#fff"/><text x="%[3]g" y="26" font-size="16">%s</text>`+"\n", side, side+2*header, margin, escape(n.Title))
+	begin(b, side, side+2*header, n.Title)
 	radius := min(6, max(1.5, 70/math.Sqrt(float64(len(n.Nodes)+1))))
 	faint := slices.DeleteFunc(slices.Clone(n.Links), func(l Link) bool { return l.Colour != Faint })
 	if len(faint) > mostFaint {
