@@ -74,22 +74,10 @@ func (s *solver) newAssignments() *assignments {
 
 // limitWork adds for each vehicle that the quickest ways on from its stops fit into its time.
 func (f *assignments) limitWork() {
-	onward := func(from int) int {
-		least := never
-		for to := 1; to <= f.end; to++ {
-			if to != from && to != from-f.n && (to < f.end || from > f.n) && f.early[from]+f.gap[from][to] <= f.late[to] {
-				least = min(least, f.gap[from][to])
-			}
-		}
-		return least
-	}
-	work := make([]int, f.n+1)
-	for _, r := range f.servable {
-		work[r] = onward(r) + onward(f.n+r)
-	}
+	work := f.work()
 	for k, c := range f.fleet {
 		// Shares of the time keep the row's numbers near 1. They are exact enough, as half a tick is added.
-		row, time := bcp.AtMost(1), float64(max(min(c.duration, f.late[f.end]-f.early[0]), 0))+0.5
+		row, time := bcp.AtMost(1), float64(f.shift(c))+0.5
 		for _, r := range f.servable {
 			if share := float64(work[r]) / time; c.serves[r] && share > 1e-6 {
 				row.Add(f.term(k, r), share)

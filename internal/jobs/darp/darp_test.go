@@ -210,8 +210,8 @@ func TestLabelsAndCutsMatchEnumeration(t *testing.T) {
 	}
 }
 
-// mostServed joins the sets that the route test passes, which takes instances too large for all orders of stops.
-func (p *Problem) mostServed() float64 {
+// joinRoutes joins the sets that the route test passes, which takes instances too large for all orders of stops.
+func (p *Problem) joinRoutes() float64 {
 	s := p.newSolver()
 	var fleet [][]uint
 	for _, t := range s.newPlan().tours {
@@ -248,7 +248,7 @@ func TestTheExactMethodsAreRightWhereTheyBranch(t *testing.T) {
 		_ = writer(15, 3, 100)(rand.New(rand.NewPCG(seed, 2)), &text)
 		mixed := strings.Replace(text.String(), "3 100", []string{"3 100", "2 70"}[seed%2], 1)
 		p := parse(t, mixed)
-		optimum := p.mostServed()
+		optimum := p.joinRoutes()
 		for _, name := range exact {
 			if name != "routes" && seed%25 != 0 {
 				continue

@@ -156,3 +156,38 @@ func (g *network) orders(c *class, a, b int) (possible [][4]int) {
 	}
 	return possible
 }
+
+// work returns for each request the time of its service and of the quickest ways on from its two stops.
+func (g *network) work() []int {
+	onward := func(from int) int {
+		least := never
+		for to := 1; to <= g.end; to++ {
+			if to != from && to != from-g.n && (to < g.end || from > g.n) && g.early[from]+g.gap[from][to] <= g.late[to] {
+				least = min(least, g.gap[from][to])
+			}
+		}
+		return least
+	}
+	work := make([]int, g.n+1)
+	for _, r := range g.servable {
+		work[r] = onward(r) + onward(g.n+r)
+	}
+	return work
+}
+
+// shift is the most time that a vehicle has.
+func (g *network) shift(c *class) int { return max(min(c.duration, g.late[g.end]-g.early[0]), 0) }
+
+// mostServed is the number of requests whose work fits into the time of all vehicles together.
+func (g *network) mostServed() (count int) {
+	work, time := g.work(), 0
+	for _, c := range g.classes {
+		time += len(c.vehicles) * g.shift(c)
+	}
+	for _, r := range slices.SortedFunc(slices.Values(g.servable), func(a, b int) int { return cmp.Compare(work[a], work[b]) }) {
+		if time -= work[r]; time >= 0 {
+			count++
+		}
+	}
+	return count
+}

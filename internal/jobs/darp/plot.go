@@ -29,7 +29,6 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 			picture.Links = append(picture.Links, plot.Link{From: route.Stops[at], To: i, Colour: colour, Width: 1.4, Arrow: true})
 			if i <= 2*n {
 				picture.Nodes[i].Colour = colour
-				picture.Nodes[i].Label += fmt.Sprintf(" at %g", route.Times[at+1])
 			}
 		}
 		served += len(route.Stops)/2 - 1

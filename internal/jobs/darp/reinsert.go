@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
 // walk removes and reinserts requests under simulated annealing, after Christiaens and Vanden Berghe (2020).
@@ -57,7 +58,11 @@ func (s *solver) improve(r *method.Run, p *plan, steps int) error {
 			if r.Stopped() {
 				break
 			}
-			temperature = s.unit * hot * math.Pow(cold/hot, float64(step)/float64(steps))
+			spent := float64(step) / float64(steps)
+			if r.Task.Ticket.Type == wire.Neighbourhood && r.Task.Budget > 0 {
+				spent = max(spent, r.Elapsed().Seconds()/r.Task.Budget.Seconds())
+			}
+			temperature = s.unit * hot * math.Pow(cold/hot, spent)
 			for _, request := range p.servable {
 				w.penalty[request] -= 128 * decay * (w.penalty[request] - leastPenalty*s.unit)
 			}
@@ -70,7 +75,7 @@ func (s *solver) improve(r *method.Run, p *plan, steps int) error {
 		}
 	}
 	// A neighbourhood's equal solutions give later ones somewhere else to start.
-	if record() || len(r.Task.Solutions) > 0 && steps > p.n*p.n {
+	if record() || r.Task.Ticket.Type == wire.Neighbourhood {
 		return offer()
 	}
 	return nil

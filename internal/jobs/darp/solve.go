@@ -23,7 +23,8 @@ var methods = method.Methods[*solver]{
 
 // Plan implements native.Problem.
 func (p *Problem) Plan(options jobs.Options) jobs.Plan {
-	return methods.Plan(options, float64(-p.requests()), 20*time.Millisecond+time.Duration(p.requests())*8*time.Millisecond)
+	bound := float64(-p.newNetwork().mostServed())
+	return methods.Plan(options, bound, 20*time.Millisecond+time.Duration(p.requests())*8*time.Millisecond)
 }
 
 type solver struct {
@@ -44,7 +45,7 @@ type solver struct {
 
 func (p *Problem) newSolver() *solver {
 	g := p.newNetwork()
-	s := &solver{network: g, problem: p, labeller: newLabeller(g), unit: 1, polish: g.n * g.n / 32, mostTolls: 40}
+	s := &solver{network: g, problem: p, labeller: newLabeller(g), unit: 1, polish: min(g.n*g.n/32, 500), mostTolls: 40}
 	for _, a := range g.servable {
 		for _, b := range g.servable {
 			s.unit += float64(g.gap[a][g.n+b]) / float64(len(g.servable)*len(g.servable))
@@ -119,7 +120,7 @@ func (s *solver) reinsert(r *method.Run) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	// A step takes about ten microseconds, and the walk should have cooled when the budget ends.
-	steps := min(int(r.Task.Budget/(10*time.Microsecond)), 2*s.n*s.n*s.n)
+	// A small instance has been searched through long before the budget ends.
+	steps := 2 * s.n * s.n * s.n
 	return false, s.improve(r, s.load(starts[0]), steps)
 }

@@ -66,7 +66,7 @@ func (s *solver) refine(r *method.Run) (wire.Outcome, error) {
 }
 
 func (s *solver) round(r *method.Run, state partition) (step refine.Step[partition], x *relaxation, err error) {
-	if x = s.relax(state, highest(r)); x == nil {
+	if x = s.relax(state, s.highest(r)); x == nil {
 		return refine.Step[partition]{Done: true}, nil, nil
 	}
 	var chosen []sequence
@@ -187,7 +187,7 @@ func (s *solver) realise(r *method.Run, x *relaxation, chosen []sequence, bound 
 	}
 	q := s.scratch()
 	q.guide = guide
-	_, _, err := q.descend(r, highest(r), 5*effort)
+	_, _, err := q.descend(r, s.highest(r), 5*effort)
 	return best, err
 }
 

@@ -88,11 +88,13 @@ func (o *orders) decode(data []byte) ([][]literal, error) {
 }
 
 // highest returns the longest makespan that is still of interest.
-func highest(r *method.Run) int { return int(min(math.Ceil(r.Cutoff())-1, never/2)) }
+func (j *project) highest(r *method.Run) int {
+	return int(min(math.Ceil(r.Cutoff())-1, float64(j.horizon)))
+}
 
 // update takes in the run's cutoff and incumbent.
 func (o *orders) update(r *method.Run) error {
-	ceiling := highest(r)
+	ceiling := o.highest(r)
 	if ceiling > o.ceiling {
 		// The solution behind the last task's cutoff has not arrived.
 		o.reset()
@@ -130,6 +132,21 @@ func luby(k uint) int {
 	return int(k+1) / 2
 }
 
+// bisect raises a bound past the makespans that fail without any search.
+func (o *orders) bisect(r *method.Run, assumed []literal, bound int) int {
+	// The first try is the bound itself, as it seldom rises after a node's first task.
+	for target, open := bound, o.ceiling+1; bound < open && (target == bound || !r.Stopped()); target = bound + (open-bound)/2 {
+		if starts, done := o.search(append(slices.Clip(assumed), o.endsBy(target)), 0, r.Stopped); done && starts == nil {
+			bound = target + 1
+		} else {
+			open = target
+		}
+	}
+	o.backtrack(0)
+	r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(float64(bound), r.Cutoff()))})
+	return bound
+}
+
 // sequence does a subtree task. Its restarts look in turn for any better schedule, and for one within some reach of
 // the bound, which raises the bound if there is none.
 func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
@@ -149,7 +166,7 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 	}
 	o.take(r.Pool())
 	assumed, began := slices.Concat(lists...), o.conflicts
-	bound, reach, probe := int(max(r.Task.Bound, 0)), never/8, false
+	bound, reach, probe := o.bisect(r, assumed, int(max(r.Task.Bound, 0))), never/8, false
 	for first := true; bound <= o.ceiling && (first || !r.Stopped()); first = false {
 		bound = max(bound, o.bound[o.end])
 		target := o.ceiling
@@ -169,7 +186,7 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 			reach /= 2
 		}
 		// Probes go on while they come cheap.
-		probe = o.ceiling < never/2 && (!probe || done && o.conflicts-before < restart/2 && reach > 1)
+		probe = r.Best() < inf && (!probe || done && o.conflicts-before < restart/2 && reach > 1)
 		if err == nil {
 			err = o.update(r)
 		}

@@ -21,6 +21,8 @@ type project struct {
 	// starts has the slots in which each activity can start. If one has none, hopeless is set.
 	starts   []spans
 	hopeless bool
+	// horizon is the latest deadline.
+	horizon int
 	// links has both directions of each precedence. order has each activity before its successors.
 	links [][]link
 	order []int
@@ -38,7 +40,7 @@ func (p *Problem) newProject() *project {
 		for _, r := range activity.Resources {
 			starts, j.users[r] = starts.meet(j.open[r].moved(0, 1-activity.Duration)), append(j.users[r], a)
 		}
-		j.starts = append(j.starts, starts)
+		j.starts, j.horizon = append(j.starts, starts), max(j.horizon, activity.Deadline)
 	}
 	joined := graph.NewSets(len(p.Activities))
 	for _, arc := range p.Precedences {

@@ -227,9 +227,12 @@ func (s *sequencer) pick() (best *choice) {
 			continue
 		}
 		first, second := s.bound[c.first], s.bound[c.second]
-		clash = clash || first+c.ahead > second && second+c.behind > first
 		room := float64(1 - first - s.bound[c.first^1] - second - s.bound[c.second^1])
-		heat := s.heat[c.view>>1] + (s.heat[c.first>>1]+s.heat[c.second>>1])/2 + 1e-30
+		heat := s.heat[c.view>>1] + (s.heat[c.first>>1]+s.heat[c.second>>1])/2
+		if first+c.ahead > second && second+c.behind > first {
+			// Of those that no conflict has touched, only such a choice needs making.
+			clash, heat = true, heat+1e-30
+		}
 		if heat > highest*room {
 			best, highest = c, heat/room
 		}
