@@ -21,19 +21,12 @@ type router struct {
 	paths *graph.Paths
 	heap  graph.Heap
 
-	labels []label
-	// lightest is each node's first label, or -1, and shortest the length of its last.
-	lightest []int32
-	shortest []float64
+	// backward searches for lines from their customers, under the lengths in lineLength.
+	backward   *graph.Limited
+	lineLength []float64
 
 	nodes []pairNode
 	queue []int32
-}
-
-// label is a line from a node to the customer: an arc, and then the line of another label.
-type label struct {
-	node, arc, rest int32
-	length, weight  float64
 }
 
 // pairNode is a node in the search for pairs of paths, which cuts the tree of shortest paths into parts.
@@ -49,7 +42,7 @@ type pairNode struct {
 func newRouter(n *network) *router {
 	return &router{
 		network: n, paths: graph.NewPaths(n.Digraph), nodes: make([]pairNode, n.Nodes),
-		lightest: slices.Repeat([]int32{-1}, n.Nodes), shortest: slices.Repeat([]float64{inf}, n.Nodes),
+		backward: graph.NewLimited(n.Reversed()), lineLength: n.lineLengths(),
 	}
 }
 
@@ -62,10 +55,7 @@ func (r *router) connect(c *customer, ring, line []float64, below float64, count
 	}
 	var best []branch
 	consider := func(v int32, pair float64) {
-		if r.lightest[v] < 0 {
-			return
-		}
-		if weight := pair + r.labels[r.lightest[v]].weight; weight < below {
+		if weight := pair + r.backward.Weight(v); weight < below {
 			best = append(best, branch{v, weight})
 			slices.SortStableFunc(best, func(a, b branch) int { return cmp.Compare(a.weight, b.weight) })
 			if len(best) >= count {
@@ -73,7 +63,7 @@ func (r *router) connect(c *customer, ring, line []float64, below float64, count
 			}
 		}
 	}
-	r.findLines(c, line, below)
+	r.backward.From(c.node, line, r.lineLength, c.limit, below)
 	consider(r.root, 0)
 	// No node of a ring is further from the root than half its weight.
 	floor := r.plant(ring, below/2)
@@ -84,42 +74,9 @@ func (r *router) connect(c *customer, ring, line []float64, below float64, count
 		}
 	}
 	for _, b := range best {
-		con := connection{ring: r.pair(b.node), weight: b.weight}
-		for l := r.labels[r.lightest[b.node]]; l.arc >= 0; l = r.labels[l.rest] {
-			con.line = append(con.line, l.arc)
-		}
-		found = append(found, con)
+		found = append(found, connection{r.pair(b.node), r.backward.Back(b.node), b.weight})
 	}
 	return found
-}
-
-// findLines takes labels in order of weight, so one counts only if it is shorter than all before it at its node.
-func (r *router) findLines(c *customer, weight []float64, below float64) {
-	for _, l := range r.labels {
-		r.lightest[l.node], r.shortest[l.node] = -1, inf
-	}
-	r.labels = append(r.labels[:0], label{node: c.node, arc: -1})
-	r.heap.Clear()
-	for r.heap.Push(0, 0); r.heap.Len() > 0; {
-		at, _ := r.heap.Pop()
-		l := r.labels[at]
-		if l.length >= r.shortest[l.node] || l.node == r.root && r.ringsOnly {
-			continue
-		}
-		if r.shortest[l.node] = l.length; r.lightest[l.node] < 0 {
-			r.lightest[l.node] = at
-		}
-		if l.node == r.root {
-			continue
-		}
-		for _, a := range r.In(l.node) {
-			next := label{r.Tail[a], a, at, l.length + r.edges[a/2].Length, l.weight + weight[a]}
-			if next.length <= c.limit && next.length < r.shortest[next.node] && next.weight < below {
-				r.heap.Push(int32(len(r.labels)), next.weight)
-				r.labels = append(r.labels, next)
-			}
-		}
-	}
 }
 
 // plant starts the method of Suurballe and Tarjan (1984), in its form for paths that share no node: it grows the tree
@@ -137,9 +94,7 @@ func (r *router) plant(weight []float64, distance float64) (floor float64) {
 		if parent.child, r.queue = v, append(r.queue, v); parent.part < 0 {
 			r.nodes[v].part = v + 1
 		}
-		if r.lightest[v] >= 0 {
-			floor = min(floor, 2*r.paths.Distance[v]+r.labels[r.lightest[v]].weight)
-		}
+		floor = min(floor, 2*r.paths.Distance[v]+r.backward.Weight(v))
 	}
 	for _, v := range r.queue {
 		for _, a := range r.In(v) {

@@ -59,12 +59,7 @@ func (m *master) separate(p *bcp.Point) (cuts []bcp.Row) {
 	if len(cuts) > 0 {
 		return cuts
 	}
-	for at, j := range m.needs {
-		if term := int32(m.Variables + at); j < m.served(0) && p.X[term] > p.X[j]+bcp.Tolerance {
-			cuts = append(cuts, covers(j, term))
-		}
-	}
-	return cuts
+	return p.Ties(m.needs)
 }
 
 // ascend returns the cuts of a dual ascent (Wong, 1984), which save the LP most of its rounds. It always raises the

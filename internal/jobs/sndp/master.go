@@ -22,7 +22,7 @@ type master struct {
 	bcp.Problem
 	engine *bcp.Engine
 	blocks []block
-	// needs has, for each generated term, the variable that must be at least as large.
+	// needs has, for each generated term, the variable that must be at least as large, or -1.
 	needs []int32
 	// reach has each customer's arcs of the forest: those that its line can use, or nil for all.
 	reach [][]bool
@@ -85,19 +85,14 @@ func (s *solver) newMaster() *master {
 
 func (m *master) addBlock(k int32) {
 	b := block{customer: k, first: int32(m.Variables + len(m.needs)), arcs: m.lineArcs(&m.customers[k])}
-	m.needs, m.reach[k] = append(m.needs, m.served(k)), make([]bool, m.Arcs())
+	m.needs, m.reach[k] = append(m.needs, -1), make([]bool, m.Arcs())
 	for e := range int32(len(m.edges)) {
 		m.needs = append(m.needs, e)
 	}
 	for _, a := range b.arcs {
 		m.needs, m.reach[k][a] = append(m.needs, m.arc(a)), true
 	}
-	m.blocks, m.Blocks, m.Rows = append(m.blocks, b), append(m.Blocks, 1), append(m.Rows, covers(b.first, m.served(k)))
-}
-
-// covers is the row that one term is at least another.
-func covers(large, small int32) bcp.Row {
-	return bcp.Row{Sum: bcp.Sum{Terms: []int32{large, small}, Values: []float64{1, -1}}, Upper: inf}
+	m.blocks, m.Blocks, m.Rows = append(m.blocks, b), append(m.Blocks, 1), append(m.Rows, bcp.Tie(b.first, m.served(k)))
 }
 
 func (m *master) column(at int, c connection) bcp.Column {

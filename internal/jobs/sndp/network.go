@@ -155,17 +155,23 @@ func (n *network) byArc(value func(e int32) float64) []float64 {
 func (n *network) cost(e int32) float64   { return n.edges[e].Cost }
 func (n *network) length(e int32) float64 { return n.edges[e].Length }
 
-// lineArcs lists, in rising order, the arcs that can be in a redundant customer's branch line, which runs towards it.
-func (n *network) lineArcs(c *customer) (arcs []int32) {
-	length, paths := n.byArc(n.length), graph.NewPaths(n.Digraph)
-	for _, a := range n.Out(n.root) {
+// lineLengths has +Inf for the arcs that no branch line has, as it runs from its ring to its customer.
+func (n *network) lineLengths() []float64 {
+	length := n.byArc(n.length)
+	for _, a := range n.In(n.root) {
 		if length[a] = inf; n.ringsOnly {
 			length[a^1] = inf
 		}
 	}
+	return length
+}
+
+// lineArcs lists, in rising order, the arcs that can be in a redundant customer's branch line.
+func (n *network) lineArcs(c *customer) (arcs []int32) {
+	length, paths := n.lineLengths(), graph.NewPaths(n.Reversed())
 	paths.From(length, -1, c.node)
 	for a, v := range n.Head {
-		if paths.Distance[v]+length[a^1] <= c.limit && n.Tail[a] != c.node {
+		if paths.Distance[v]+length[a] <= c.limit && n.Tail[a] != c.node {
 			arcs = append(arcs, int32(a))
 		}
 	}

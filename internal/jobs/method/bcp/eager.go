@@ -40,3 +40,20 @@ func (s *search) cutEagerly(st *stabiliser, duals []float64) (cut bool, err erro
 	}
 	return added > 0 || thinned, errors.Join(err, addErr)
 }
+
+// Tie is the row that one term is at least another.
+func Tie(large, small int32) Row {
+	return Row{Sum: Sum{Terms: []int32{large, small}, Values: []float64{1, -1}}, Upper: inf}
+}
+
+// Ties returns the broken rows among those that keep each generated term to at most the variable which it needs.
+// One that needs -1 has no such row. It suits Problem.Eager.
+func (p *Point) Ties(needs []int32) (cuts []Row) {
+	first := len(p.X) - len(needs)
+	for at, j := range needs {
+		if j >= 0 && p.X[first+at] > p.X[j]+Tolerance {
+			cuts = append(cuts, Tie(j, int32(first+at)))
+		}
+	}
+	return cuts
+}
