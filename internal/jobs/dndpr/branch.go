@@ -97,6 +97,7 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 		}
 	}
 	var resumed *relaxation
+	first := true
 	if s.paused != nil && r.Task.Attempt == 0 && bytes.Equal(s.paused.key, top.encode()) {
 		resumed = s.paused
 	}
@@ -105,7 +106,8 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 		if resumed = nil; x == nil {
 			x = s.newRelaxation(open)
 		}
-		children, done, err := x.expand(d, open)
+		children, done, err := x.expand(d, open, first)
+		first = false
 		if s.paused = nil; !done && err == nil {
 			x.key, s.paused = x.node.encode(), x
 		}
@@ -114,8 +116,8 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 }
 
 // expand raises a node's bound for a round. While that closes enough of the gap, the only child is the node itself with
-// its better prices, which makes them durable.
-func (x *relaxation) expand(d *design, open *method.Open[node]) (children []node, done bool, err error) {
+// its better prices, which makes them durable. The bound of a task's first node is that of the whole task, and is passed on.
+func (x *relaxation) expand(d *design, open *method.Open[node], first bool) (children []node, done bool, err error) {
 	r, round, enough := d.run, 60, 0.3
 	if x.node.depth == 0 {
 		round, enough = 250, 0.05
@@ -128,6 +130,9 @@ func (x *relaxation) expand(d *design, open *method.Open[node]) (children []node
 		if open.Bound = max(open.Bound, x.ascent.Bound); raised {
 			if err := x.adopt(d); err != nil {
 				return nil, false, err
+			}
+			if first {
+				r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(open.Bound, r.Cutoff()))})
 			}
 		}
 	}

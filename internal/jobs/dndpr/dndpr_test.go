@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/jobs/native"
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
@@ -13,10 +14,13 @@ import (
 
 var exact = []string{"flow"}
 
-// enumerate tries every simple route of every pair with every choice of relays on it.
-func enumerate(p *Problem) float64 {
+// enumerate tries every simple route of every pair with every choice of relays on it, but for what a node bars.
+func enumerate(p *Problem, n node) float64 {
 	best, uses := inf, make([]int, len(p.Arcs)+len(p.Nodes))
-	with := func(item int, price, cost float64, then func(cost float64)) {
+	with := func(k, item int, price, cost float64, then func(cost float64)) {
+		if n.shares != nil && n.shares[item*len(p.Pairs)+k] == barred {
+			return
+		}
 		if uses[item]++; uses[item] == 1 {
 			cost += price
 		}
@@ -40,11 +44,11 @@ func enumerate(p *Problem) float64 {
 			return
 		}
 		if covered > 0 {
-			with(len(p.Arcs)+int(at), p.Nodes[at].Cost, cost, func(cost float64) { walk(k, at, seen, 0, cost) })
+			with(k, len(p.Arcs)+int(at), p.Nodes[at].Cost, cost, func(cost float64) { walk(k, at, seen, 0, cost) })
 		}
 		for a, arc := range p.Arcs {
 			if arc.From == at && seen>>arc.To&1 == 0 && covered+arc.Length <= p.Range+1e-9 {
-				with(a, arc.Cost, cost, func(cost float64) { walk(k, arc.To, seen|1<<arc.To, covered+arc.Length, cost) })
+				with(k, a, arc.Cost, cost, func(cost float64) { walk(k, arc.To, seen|1<<arc.To, covered+arc.Length, cost) })
 			}
 		}
 	}
@@ -55,7 +59,7 @@ func enumerate(p *Problem) float64 {
 func caseOf(p *Problem) kindtest.Case {
 	var text strings.Builder
 	_ = native.WriteJSON(&text, name, p)
-	return kindtest.Case{Text: text.String(), Optimum: enumerate(p)}
+	return kindtest.Case{Text: text.String(), Optimum: enumerate(p, node{})}
 }
 
 // randomProblem has a few cheap relays, which invite detours. It may have loops, parallel arcs, zeros, and pairs that
@@ -133,6 +137,34 @@ func TestLoopsAreBranchedAway(t *testing.T) {
 	}
 	if branched == 0 {
 		t.Error("no case had a loop to branch on")
+	}
+}
+
+// Heuristics solve small cases at once, which would hide a wrong proof. So here the bound and what it bars are held against
+// enumeration directly.
+func TestNarrowingKeepsTheOptimum(t *testing.T) {
+	narrowed := 0
+	for seed := range kindtest.Seeds(100) {
+		p := []func(*rand.Rand) *Problem{randomProblem, coverProblem}[seed%4/3](rand.New(rand.NewPCG(seed, 2)))
+		s, optimum := p.newSolver(), enumerate(p, node{})
+		n, _ := s.decode(nil)
+		for round := 0; round < 4 && optimum < inf; round++ {
+			x := s.newRelaxation(&method.Open[node]{Node: n})
+			for range 1 + 15*round {
+				x.ascent.Step(x.relax, optimum)
+			}
+			bound := x.solve(x.ascent.Best)
+			n, _ = s.decode(x.narrowed(optimum - bound + 1e-9).encode())
+			if left := enumerate(p, n); !(bound <= optimum+1e-9) || left > optimum+1e-9 {
+				t.Fatalf("seed %d: the bound is %v and the best that is left %v, but the optimum %v", seed, bound, left, optimum)
+			}
+			if len(s.newRelaxation(&method.Open[node]{Node: n}).price) < len(x.price) {
+				narrowed++
+			}
+		}
+	}
+	if narrowed == 0 {
+		t.Error("nothing was barred")
 	}
 }
 
