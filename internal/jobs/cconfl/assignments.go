@@ -7,7 +7,7 @@ import (
 
 // stateAssignments makes every assignment a variable. Knapsack cuts then come close to the bound of the patterns.
 func (f *formulation) stateAssignments() {
-	c := f.cuts
+	c := f.stated
 	for i, facility := range f.Facilities {
 		c.Terms[f.used+int32(i)].Upper = 0
 		load := bcp.AtMost(0)

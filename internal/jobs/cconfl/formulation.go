@@ -2,25 +2,26 @@ package cconfl
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
-	"github.com/coppice-solver/coppice/internal/jobs/method/arbor"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
 	"github.com/coppice-solver/coppice/internal/shared/graph"
+	"github.com/coppice-solver/coppice/internal/shared/highs"
 )
 
 // formulation is the directed cuts with the facilities.
-// After the tree's terms come: each facility is open, each customer is served, and how many facilities are open;
+// Its terms are the arcs; then: each facility is open, each customer is served, and how many facilities are open;
 // and then those that patterns generate: each facility has a pattern, and each customer is served by each facility.
 type formulation struct {
 	*solver
-	cuts                            *arbor.Cuts
+	stated                          *bcp.Problem
 	engine                          *bcp.Engine
 	open, served, used, assignments int32
 	// flow runs in the network with one more node, the customer, and an arc to it from each facility's node.
 	flow *graph.Flow
+	// hosts marks the nodes of facilities.
+	hosts []bool
 	// supplied is the objective of the last incumbent whose patterns were put into the LP.
 	supplied float64
 	lifter   method.KnapsackCuts
@@ -31,14 +32,22 @@ func (f *formulation) assignment(i int, k int32) int32 {
 }
 
 func (s *solver) formulate(state func(*formulation)) *formulation {
-	c := arbor.NewCuts(s.network, make([]float64, s.Nodes), s.rooting())
-	f, m, n := &formulation{solver: s, cuts: c, open: int32(len(c.Terms)), supplied: inf}, int32(len(s.Facilities)), int32(len(s.Customers))
+	c := new(bcp.Problem)
+	for a, head := range s.network.Head {
+		if c.Terms = append(c.Terms, bcp.Term{Cost: s.network.Length[a], Upper: 1, Priority: 2}); head == s.Root {
+			c.Terms[a].Upper = 0
+		}
+	}
+	f, m, n := &formulation{solver: s, stated: c, open: int32(len(c.Terms)), supplied: inf}, int32(len(s.Facilities)), int32(len(s.Customers))
 	f.served, f.used, f.assignments = f.open+m, f.open+m+n+1, f.open+2*m+n+1
+	f.hosts = make([]bool, s.Nodes)
 	tails, count := slices.Clone(s.network.Tail), bcp.Row{}
 	for i, facility := range s.Facilities {
 		open := f.open + int32(i)
 		c.Terms, tails = append(c.Terms, bcp.Term{Cost: facility.Cost, Upper: 1, Priority: 4}), append(tails, facility.Node)
-		c.Rows = append(c.Rows, bcp.Row{Sum: bcp.Sum{Terms: []int32{open, c.Node(facility.Node)}, Values: []float64{1, -1}}, Lower: -inf})
+		if f.hosts[facility.Node] = true; facility.Node != s.Root {
+			c.Rows = append(c.Rows, atLeast(s.network.In(facility.Node), open))
+		}
 		count.Add(open, 1)
 	}
 	// The open facilities must hold the demand that is served. The LP implies it, but only once it has its columns.
@@ -63,44 +72,11 @@ func (s *solver) formulate(state func(*formulation)) *formulation {
 	c.Terms = slices.Concat(c.Terms, slices.Repeat([]bcp.Term{{Upper: 1}}, int(m)), slices.Repeat([]bcp.Term{{Upper: 1, Priority: 1}}, int(m*n)))
 	f.flow = graph.NewFlow(graph.New(int(s.Nodes)+1, tails, slices.Concat(s.network.Head, slices.Repeat([]int32{s.Nodes}, int(m)))))
 	c.Round = f.round
+	// Devex, as exact weights would be worked out anew after every round of cuts.
+	c.Simplex = highs.Options{"simplex_dual_edge_weight_strategy": "1"}
 	state(f)
-	f.engine = bcp.New(&c.Problem)
+	f.engine = bcp.New(c)
 	return f
-}
-
-// connect turns to the customers' cuts once the facilities have none: a customer that is served is so by a facility
-// outside a set of nodes without the root, or else the tree enters that set.
-func (f *formulation) connect(p *bcp.Point) []bcp.Row {
-	cuts := f.cuts.Connect(p)
-	if len(cuts) > 0 || p.Whole || len(f.network.Edges) == 0 {
-		return cuts
-	}
-	arcs := int32(f.network.Arcs())
-	f.flow.Load(append(slices.Clone(p.X[:arcs]), make([]float64, len(f.Facilities))...))
-	for k := range int32(len(f.Customers)) {
-		f.flow.Clear()
-		for i := range f.Facilities {
-			if share := p.X[f.assignment(i, k)]; share > bcp.Tolerance {
-				f.flow.Widen(arcs+int32(i), share)
-			}
-		}
-		if served := p.X[f.served+k]; f.flow.Push(f.Root, f.Nodes, served) >= served-1e-3 {
-			continue
-		}
-		cut := bcp.AtLeast(0)
-		for _, a := range f.flow.SinkCut(nil, f.Nodes) {
-			if a >= arcs {
-				a = f.assignment(int(a-arcs), k)
-			}
-			cut.Add(a, 1)
-		}
-		cut.Add(f.served+k, -1)
-		cuts = append(cuts, cut)
-	}
-	// They are long and much alike, so the LP gets only the deepest.
-	depth := func(cut bcp.Row) float64 { return cut.Violation(p.X) / math.Sqrt(float64(len(cut.Terms))) }
-	slices.SortStableFunc(cuts, func(a, b bcp.Row) int { return cmp.Compare(depth(b), depth(a)) })
-	return cuts[:min(len(cuts), 20)]
 }
 
 // round takes the assignments in order of their values, from facilities that are open enough.
@@ -119,13 +95,18 @@ func (f *formulation) round(p *bcp.Point) error {
 			d.move(k, i)
 		}
 	}
-	d.tree.Nodes = f.cuts.Chosen(p.X)
-	if d.join(f.cuts.Guide(p.X)); !p.Whole {
+	d.tree.Nodes = []int32{f.Root}
+	for v := range f.Nodes {
+		if entering := (bcp.Sum{Terms: f.network.In(v)}); entering.At(p.X) > 0.5 {
+			d.tree.Nodes = append(d.tree.Nodes, v)
+		}
+	}
+	if d.join(f.network.Guide(p.X)); !p.Whole {
 		d.improve(p.Run)
 		d.fill(func(int) bool { return false })
 		d.polish(p.Run)
 	}
-	if err := d.offer(p.Run); err != nil || f.cuts.Price == nil {
+	if err := d.offer(p.Run); err != nil || f.stated.Price == nil {
 		return err
 	}
 	return f.supply(p.Run)

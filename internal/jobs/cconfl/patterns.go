@@ -8,7 +8,7 @@ import (
 
 // statePatterns generates a column for each set of customers that fits a facility.
 func (f *formulation) statePatterns() {
-	c := f.cuts
+	c := f.stated
 	for i := range int32(len(f.Facilities)) {
 		c.Rows = append(c.Rows, bcp.Row{Sum: bcp.Sum{Terms: []int32{f.used + i, f.open + i}, Values: []float64{1, -1}}, Lower: -inf})
 		c.Blocks = append(c.Blocks, 1)

@@ -118,14 +118,6 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	return methods.Solver(s, method.Lattice{Step: method.StepOf(costs)}), nil
 }
 
-func (s *solver) rooting() arbor.Rooting {
-	rooting := arbor.Rooting{Root: s.Root, Leaf: make([]bool, s.Nodes)}
-	for _, f := range s.Facilities {
-		rooting.Leaf[f.Node] = true
-	}
-	return rooting
-}
-
 // pack returns the customers that earn most at a facility within some room, and that sum.
 func (s *solver) pack(i int, room int64, profit func(k int) float64) (float64, []int32) {
 	s.items = s.items[:0]

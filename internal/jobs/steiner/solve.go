@@ -113,7 +113,7 @@ func (s *solver) formulate() *bcp.Problem {
 		chosen := cuts.Chosen(p.X)
 		t := s.Over(chosen)
 		if !p.Whole && len(chosen) > 0 {
-			grown := s.Grow(chosen[p.Random.IntN(len(chosen))], cuts.Guide(p.X), func(v int32) bool { return s.Prize[v] > 0 && p.X[cuts.Node(v)] > 0.3 })
+			grown := s.Grow(chosen[p.Random.IntN(len(chosen))], s.Guide(p.X), func(v int32) bool { return s.Prize[v] > 0 && p.X[cuts.Node(v)] > 0.3 })
 			if grown.Cost < t.Cost {
 				t = grown
 			}

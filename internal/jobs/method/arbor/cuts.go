@@ -191,10 +191,10 @@ func (c *Cuts) local(x []float64, violation float64) (cuts []bcp.Row) {
 }
 
 // Guide returns lengths for the arcs under which those that a point uses are short.
-func (c *Cuts) Guide(x []float64) []float64 {
-	length := make([]float64, c.network.Arcs())
+func (n *Network) Guide(x []float64) []float64 {
+	length := make([]float64, n.Arcs())
 	for a := range length {
-		length[a] = c.network.Length[a] * max(1.001-x[a]-x[a^1], 0)
+		length[a] = n.Length[a] * max(1.001-x[a]-x[a^1], 0)
 	}
 	return length
 }
