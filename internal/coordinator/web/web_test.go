@@ -85,6 +85,12 @@ func TestClusterDashboard(t *testing.T) {
 	b.press("Delete")
 	b.sees("main", "No jobs yet")
 
+	b.press("Submit")
+	b.choose(program.Example("villages.stp"))
+	b.press("Submit")
+	b.sees(".heading", "optimal")
+	b.until(`document.querySelector("img.plot")?.naturalWidth > 0`)
+
 	useCampaigns(t, b, server)
 
 	b.press("Forget token")

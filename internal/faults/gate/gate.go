@@ -32,6 +32,9 @@ const (
 	Opaque = "opaque"
 )
 
+// Everything in a gate, in place of an optimum, suits any kind. Tasks then pass on their solutions, and hand back nothing.
+const Everything = "-Inf"
+
 // FolderVariable tells a worker which folder holds the gates and the journal.
 const FolderVariable = "COPPICE_GATES"
 
@@ -103,6 +106,13 @@ func (s solver) run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	outcome, err := s.Solver.Run(task, h)
 	if err != nil {
 		return outcome, err
+	}
+	for math.IsInf(h.optimum, -1) {
+		if time.Sleep(nap); !h.shut() {
+			return outcome, nil
+		} else if env.Stopped() {
+			return wire.Outcome{}, nil
+		}
 	}
 	bound := math.Inf(-1)
 	if proof := outcome.Proof; proof != nil {
