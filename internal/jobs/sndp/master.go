@@ -78,7 +78,6 @@ func (s *solver) newMaster() *master {
 		}
 	}
 	m.Terms = append(m.Terms, slices.Repeat([]bcp.Term{{Upper: 1}}, len(m.needs))...)
-	m.Cuts = m.ascend()
 	m.engine = bcp.New(&m.Problem)
 	return m
 }
