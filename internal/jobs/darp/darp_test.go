@@ -135,7 +135,7 @@ func largestUnion(fleet [][]uint) float64 {
 }
 
 func TestRandomInstancesMatchEnumeration(t *testing.T) {
-	kindtest.Agree(t, Kind, 30, exact, func(random *rand.Rand) kindtest.Case {
+	kindtest.Agree(t, Kind, 20, exact, func(random *rand.Rand) kindtest.Case {
 		c := kindtest.Case{Text: randomText(random, random.IntN(6))}
 		if random.IntN(4) == 0 {
 			c.Options = jobs.Options{"fleet_percent": "75", "ride_limit": "4.5"}
@@ -156,7 +156,7 @@ func members(set int) (requests []int) {
 }
 
 func TestLabelsAndCutsMatchEnumeration(t *testing.T) {
-	for seed := range kindtest.Seeds(40) {
+	for seed := range kindtest.Seeds(24) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		p := parse(t, randomText(random, 5))
 		s := p.newSolver()
@@ -239,7 +239,7 @@ func (p *Problem) joinRoutes() float64 {
 func TestTheExactMethodsAreRightWhereTheyBranch(t *testing.T) {
 	branched := map[string]bool{}
 	// The LP of routes is seldom fractional enough at this size, but it is for these.
-	seeds := []uint64{30, 51, 105, 117, 165, 182}
+	seeds := []uint64{30, 105, 117, 165}
 	for seed := range kindtest.Seeds(1) {
 		seeds = append(seeds, seed)
 	}

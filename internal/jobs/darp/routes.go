@@ -8,7 +8,6 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -266,13 +265,8 @@ func (f *routes) round(p *bcp.Point) error {
 }
 
 func (f *routes) supply(r *method.Run) error {
-	best := r.Incumbent()
-	if best.Data == nil || best.Objective >= f.supplied {
-		return nil
-	}
-	f.supplied = best.Objective
-	solution, err := native.Decode[Solution](best.Data)
-	if err != nil {
+	solution, err := method.Improved[Solution](r, &f.supplied)
+	if solution == nil {
 		return err
 	}
 	for _, t := range f.load(solution).tours {

@@ -35,6 +35,8 @@ type orders struct {
 	signature uint64
 	// ceiling is the makespan up to which the clauses hold.
 	ceiling int
+	// guided is the makespan of the last incumbent that became the guide.
+	guided float64
 	// seen has the hashes of the pool entries that the sequencer knows.
 	seen   map[uint64]bool
 	seed   maphash.Seed
@@ -44,7 +46,7 @@ type orders struct {
 }
 
 func (j *project) newOrders() *orders {
-	o := &orders{sequencer: j.newSequencer(), ceiling: never / 2, seen: map[uint64]bool{}, seed: maphash.MakeSeed()}
+	o := &orders{sequencer: j.newSequencer(), ceiling: never / 2, guided: inf, seen: map[uint64]bool{}, seed: maphash.MakeSeed()}
 	hash := fnv.New64a()
 	for _, c := range o.choices {
 		fmt.Fprint(hash, c)
@@ -100,16 +102,13 @@ func (o *orders) update(r *method.Run) error {
 		o.reset()
 		clear(o.seen)
 	}
-	if ceiling != o.ceiling || o.guide == nil {
-		if guide, err := incumbent(r); err != nil {
-			return err
-		} else if guide != nil {
-			o.guide = guide
-		}
+	best, err := method.Improved[Solution](r, &o.guided)
+	if best != nil {
+		o.guide = best.Starts
 	}
 	o.ceiling = ceiling
 	o.require(o.endsBy(ceiling))
-	return nil
+	return err
 }
 
 func (o *orders) take(pool []wire.PoolEntry) {

@@ -272,3 +272,15 @@ func TestTheCheckerNamesTheBrokenRule(t *testing.T) {
 		`"starts": [1, 12, 14]`: "is 5, above the most of 4",
 	})
 }
+
+func TestASlotForgetsACutoffWhoseSolutionWasLost(t *testing.T) {
+	instance := kindtest.Read(t, Kind, small)
+	solver, _ := instance.NewSolver(nil)
+	for _, known := range []float64{14, inf} {
+		// A node of another release stands for the root, and gets no help from the heuristics.
+		task := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: "orders"}, Incumbent: known, Node: []byte{version, 0xa0}}
+		if best, outcome, err := inline.Run(instance, solver, task, nil); err != nil || best.Objective != 14 || outcome.Proof.Cutoff != 14 {
+			t.Errorf("after %v: %v, %+v, %v", known, best.Objective, outcome.Proof, err)
+		}
+	}
+}

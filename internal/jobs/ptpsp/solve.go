@@ -6,7 +6,6 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/jobs/method"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
 )
 
 var inf = math.Inf(1)
@@ -48,17 +47,4 @@ func (s *solver) ensureSchedule(r *method.Run) (err error) {
 		_, err = s.construct(r)
 	}
 	return err
-}
-
-// incumbent returns the starts of the best schedule, or nil while they are not here.
-func incumbent(r *method.Run) ([]int, error) {
-	data := r.Incumbent().Data
-	if data == nil {
-		return nil, nil
-	}
-	solution, err := native.Decode[Solution](data)
-	if err != nil {
-		return nil, err
-	}
-	return solution.Starts, nil
 }
