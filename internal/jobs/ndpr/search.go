@@ -31,12 +31,12 @@ func (s *solver) around(v int32, count int) (nodes []int32) {
 
 // ruin takes a design in hand without its items in a region, or without some at random. A relay that goes may be put
 // down again nearby. It returns noisy weights to rebuild under, in which relays are often cheap, as many pairs share one.
-func (s *solver) ruin(r *method.Run, d design) (weight []float64) {
+func (s *solver) ruin(r *method.Run, d design, bias float64) (weight []float64) {
 	noise, discount := 0.4*r.Random.Float64(), min(0.1+1.5*r.Random.Float64(), 1)
 	weight = slices.Clone(s.cost)
 	for item := range weight {
 		if weight[item] *= 1 + noise*(2*r.Random.Float64()-1); int32(item) >= s.edges {
-			weight[item] *= discount
+			weight[item] *= discount * bias
 		}
 	}
 	ends := func(item int32) [2]int32 {
@@ -74,24 +74,40 @@ func (s *solver) ruin(r *method.Run, d design) (weight []float64) {
 }
 
 // anneal ruins and rebuilds a design, and goes on from a worse one with a chance that falls with the loss and with time.
+// A design with another number of relays is many moves away, so a run may take relays for dearer or cheaper at first.
 func (s *solver) anneal(r *method.Run) (bool, error) {
 	starts, err := method.Starts[Solution](r)
 	if err != nil {
 		return false, err
 	}
 	d, rounds := s.load(r, starts[0]), 20*len(s.cost)
-	heat := 0.5 * r.Random.Float64() * d.cost / float64(len(d.items))
-	for round := 0; round < rounds && len(d.items) > 0; round++ {
-		if err := s.offer(r, d); err != nil || r.Stopped() {
-			return false, err
+	heat, bias := 0.5*r.Random.Float64()*d.cost/float64(len(d.items)), []float64{1, 1, 5, 0.3}[r.Random.IntN(4)]
+	biased := func(d design) float64 {
+		for _, item := range d.items {
+			if item >= s.edges {
+				d.cost += (bias - 1) * s.cost[item]
+			}
 		}
+		return d.cost
+	}
+	if err := s.offer(r, d); err != nil {
+		return false, err
+	}
+	for round := 0; round < rounds && len(d.items) > 0; round++ {
 		done := float64(round) / float64(rounds)
 		if r.Task.Budget > 0 {
 			done = max(done, float64(r.Elapsed())/float64(r.Task.Budget))
 		}
-		if other := s.complete(r, s.ruin(r, d)); other.cost <= d.cost-heat*(1-done)*math.Log(1-r.Random.Float64()) {
+		if done > 0.5 {
+			bias = 1
+		}
+		other := s.complete(r, s.ruin(r, d, bias))
+		if err := s.offer(r, other); err != nil || r.Stopped() {
+			return false, err
+		}
+		if biased(other) <= biased(d)-heat*(1-done)*math.Log(1-r.Random.Float64()) {
 			d = other
 		}
 	}
-	return true, s.offer(r, d)
+	return true, nil
 }

@@ -5,7 +5,6 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
 	"github.com/coppice-solver/coppice/internal/shared/graph"
 )
 
@@ -191,13 +190,11 @@ func (m *master) round(p *bcp.Point) error {
 
 // supply gives the LP the connections of a new incumbent.
 func (m *master) supply(r *method.Run) error {
-	best := r.Incumbent()
-	if best.Data == nil || best.Objective >= m.supplied || len(m.blocks) == 0 {
+	if len(m.blocks) == 0 {
 		return nil
 	}
-	m.supplied = best.Objective
-	solution, err := native.Decode[Solution](best.Data)
-	if err != nil {
+	solution, err := method.Improved[Solution](r, &m.supplied)
+	if solution == nil || err != nil {
 		return err
 	}
 	d, ring, line := m.load(solution), slices.Repeat([]float64{inf}, m.Arcs()), slices.Repeat([]float64{inf}, m.Arcs())
