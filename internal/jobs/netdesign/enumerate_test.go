@@ -146,42 +146,42 @@ func (p *Problem) pathModel() (m *model.Model, rowsPerLink int) {
 	return b.Finish(), 2 * len(scenarios)
 }
 
-// judge returns a function for the least cost of routing within some capacities: by an LP, or for single paths by trying all.
-func (p *Problem) judge(t *testing.T) func(levels []level) float64 {
+// judge returns a function for the least cost of routing within some capacities: by an LP, or for single paths,
+// if the capacities are final, by trying all.
+func (p *Problem) judge(t *testing.T) func(levels []level, final bool) float64 {
 	m, rows := p.pathModel()
 	lp, err := highs.New()
 	if err != nil || lp.PassRelaxation(m) != nil {
 		t.Fatal("HiGHS does not take the model", err)
 	}
 	t.Cleanup(lp.Close)
-	return func(levels []level) float64 {
+	return func(levels []level, final bool) float64 {
 		for i := range rows * len(levels) {
 			m.RowUpper[i] = levels[i/rows].capacity
 			_ = lp.SetRowBounds(i, -inf, m.RowUpper[i])
 		}
 		if lp.Run(0, highs.Callbacks{}) != highs.Optimal {
 			return inf
-		} else if p.Routing == split {
+		} else if p.Routing == split || !final {
 			return lp.Objective()
 		}
-		return choose(m, rows*len(levels), slices.Clone(m.RowUpper))
+		return choose(m, rows*len(levels), slices.Clone(m.RowUpper), inf)
 	}
 }
 
-// choose tries each path of the demand with the given row, and of all later ones.
-func choose(m *model.Model, row int, room []float64) float64 {
+// choose tries each path of the demand with the given row, and of all later ones. It returns best unless it beats that.
+func choose(m *model.Model, row int, room []float64, best float64) float64 {
 	if row == m.NumRows() {
 		return 0
 	}
-	best := inf
 	for j, cost := range m.Cost {
-		if rows, values := m.Line(j); slices.Contains(rows, int32(row)) {
+		if rows, values := m.Line(j); cost < best && slices.Contains(rows, int32(row)) {
 			left := slices.Clone(room)
 			for at, i := range rows {
 				left[i] -= values[at]
 			}
 			if slices.Min(left) > -1e-9 {
-				best = min(best, cost+choose(m, row+1, left))
+				best = min(best, cost+choose(m, row+1, left, best-cost))
 			}
 		}
 	}
@@ -197,7 +197,7 @@ func (p *Problem) enumerate(t *testing.T) float64 {
 	levels := slices.Repeat([]level{{capacity: enough}}, len(p.Links))
 	var decide func(e int, spent float64)
 	decide = func(e int, spent float64) {
-		if cost := spent + route(levels); cost >= best {
+		if cost := spent + route(levels, e == len(levels)); cost >= best {
 			return
 		} else if e == len(levels) {
 			best = cost

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/jobs/method"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
 	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
@@ -23,18 +25,70 @@ func TestRandomInstancesMatchEnumeration(t *testing.T) {
 	})
 }
 
+// With capacities that are given and scarce, there is nothing to branch on but the paths.
+func TestTightSinglePathsMatchEnumeration(t *testing.T) {
+	kindtest.Agree(t, Kind, 12, exact, func(random *rand.Rand) kindtest.Case {
+		p := randomProblem(random, 4, 0, 0)
+		p.Routing, p.Gamma = single, random.IntN(4)/3
+		for _, ends := range [][2]int32{{0, 1}, {0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {2, 3}, {0, 3}} {
+			p.Links = append(p.Links, Link{From: ends[0], To: ends[1], Existing: float64(40 + random.IntN(60)), UnitCost: float64(random.IntN(9))})
+		}
+		for range 6 {
+			p.Demands = append(p.Demands, Demand{From: random.Int32N(4) / 3, To: 3 - random.Int32N(4)/3, Amount: float64(15 + random.IntN(30))})
+		}
+		return written(*p, p.enumerate(t))
+	})
+}
+
+// highsOptimum is what HiGHS makes of the exported model.
+func highsOptimum(t *testing.T, instance jobs.Instance) float64 {
+	t.Helper()
+	judge, err := inline.Solve(inline.Job{Instance: kindtest.Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return judge.Status().Objective
+}
+
+func TestScalingAloneComesNearTheOptimum(t *testing.T) {
+	var text strings.Builder
+	_ = freight(6, 24, 10)(rand.New(rand.NewPCG(1, 4)), &text)
+	for _, routing := range routings {
+		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, text.String()), jobs.Options{"routing": routing})
+		solver, _ := instance.NewSolver(nil)
+		got, _, err := inline.Run(instance, solver, &wire.Task{Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: "scale"}, Incumbent: inf}, nil)
+		if want := highsOptimum(t, instance); err != nil || got.Objective > 1.02*want {
+			t.Errorf("%s: got %v, %v, with the optimum %v", routing, got.Objective, err, want)
+		}
+	}
+}
+
+func TestAnAnnealerBuysWhatItsStartLacks(t *testing.T) {
+	p, _ := read("file", strings.NewReader(kindtest.Generate(t, Kind, "tiny", 1)))
+	s := p.newSolver()
+	a := s.newAnnealer(&method.Run{Env: patient{}}, nil)
+	if !a.start(make([]level, len(p.Links))) {
+		t.Fatal("no design was found")
+	}
+	cost, err := p.Check(s.solution(a.lp.routes(), func(e int32) []int64 { return s.tariffs[e].buy(a.levels[e].capacity) }))
+	if err != nil || math.Abs(cost-a.cost) > 1e-6 {
+		t.Errorf("a design for %v is checked as %v, %v", a.cost, cost, err)
+	}
+}
+
+// patient is a task that is never stopped.
+type patient struct{ jobs.Env }
+
+func (patient) Stopped() bool { return false }
+
 // These are too large to enumerate, but large enough for deep trees and for the shrinking that finds cutsets.
 func TestLargerInstancesMatchHiGHS(t *testing.T) {
 	for seed := range kindtest.Seeds(6) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 8, 18, 7)
 		c := written(*p, 0)
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, c.Text), c.Options)
-		judge, err := inline.Solve(inline.Job{Instance: kindtest.Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
-		if err != nil {
-			t.Fatal(err)
-		}
 		job := inline.Job{Instance: instance, Options: jobs.Options{"method": "paths"}, Slots: 1 + 3*int(seed%2), Seed: seed, Hurry: true}
-		if s := kindtest.Expect(t, job, judge.Status().Objective); t.Failed() || s.Status().Failures > 0 {
+		if s := kindtest.Expect(t, job, highsOptimum(t, instance)); t.Failed() || s.Status().Failures > 0 {
 			t.Fatalf("seed %d %v: %+v\n%s", seed, c.Options, s.Status(), c.Text)
 		}
 	}
@@ -60,7 +114,7 @@ func TestTheSimplexFollowsChangesOfCapacity(t *testing.T) {
 			levels[e].capacity = float64(min(random.IntN(6), 1) * random.IntN(25))
 			f.resize(int32(e), levels[e].capacity)
 			got, feasible := f.solve(inf, func() bool { return false })
-			if want := judge(levels); feasible != (want < inf) || feasible && math.Abs(got-want) > 1e-6 {
+			if want := judge(levels, true); feasible != (want < inf) || feasible && math.Abs(got-want) > 1e-6 {
 				t.Fatalf("seed %d, change %d: got %v, %v, want %v", seed, i, got, feasible, want)
 			}
 			if feasible && len(f.full) > 1 {
@@ -133,11 +187,7 @@ func TestAPublicInstanceMatchesHiGHS(t *testing.T) {
 	if err != nil || !Kind.Recognises("file", text) {
 		t.Fatal("the file is not recognised", err)
 	}
-	judge, err := inline.Solve(inline.Job{Instance: kindtest.Export(t, kindtest.Read(t, Kind, string(text))), Options: jobs.Options{"baseline": "true"}, Slots: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	solves(t, string(text), nil, judge.Status().Objective)
+	solves(t, string(text), nil, highsOptimum(t, kindtest.Read(t, Kind, string(text))))
 }
 
 const sndlibFile = `?SNDlib native format; type: network; version: 1.0

@@ -49,7 +49,7 @@ type blocker struct {
 
 // yields reports whether some room runs out sooner at a rate. If so it takes that step, and the caller says whose it is.
 func (b *blocker) yields(room, rate float64) bool {
-	if room >= b.step*rate*fit || rate <= smallestPivot {
+	if room >= b.step*rate*(1-1e-13) || rate <= smallestPivot {
 		return false
 	}
 	*b = blocker{-1, -1, -1, max(room, 0) / rate}

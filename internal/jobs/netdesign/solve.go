@@ -13,8 +13,6 @@ import (
 const (
 	// maxTerms bounds the demands times the lanes for which the tree is searched. Each takes about 150 bytes.
 	maxTerms = 6_000_000
-	// slowRoot is the number of those from which the root first gets a Lagrangian bound, as its LP takes a while.
-	slowRoot = 20_000
 	// maxAnnealed bounds the nodes of a network whose capacities are annealed, as that keeps all their distances.
 	maxAnnealed = 300
 )
@@ -121,7 +119,8 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	if len(s.demands)*s.lanes > maxTerms {
 		return wire.Outcome{Proof: &wire.Proof{Bound: r.Task.Bound, Cutoff: inf, Final: true}}, nil
 	}
-	if len(r.Task.Node) == 0 && len(s.demands)*s.lanes >= slowRoot {
+	// The root first gets the Lagrangian bound, as its LP can take minutes.
+	if len(r.Task.Node) == 0 {
 		if g, solved := s.relaxed(r); g != nil {
 			task := *r.Task
 			if task.Bound, r.Task = max(task.Bound, g.bound()), &task; !solved {
