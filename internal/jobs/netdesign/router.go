@@ -13,10 +13,16 @@ type router struct {
 	length []float64
 	paths  *graph.Paths
 	buffer []int32
+	// hops is 1 for every arc.
+	hops    []float64
+	limited *graph.Limited
 }
 
 func (n *network) newRouter() *router {
-	return &router{network: n, length: make([]float64, n.graph.Arcs()), paths: graph.NewPaths(n.graph)}
+	return &router{
+		network: n, length: make([]float64, n.graph.Arcs()), paths: graph.NewPaths(n.graph),
+		hops: slices.Repeat([]float64{1}, n.graph.Arcs()), limited: graph.NewLimited(n.graph),
+	}
 }
 
 // measure gives every arc the length of its lane.
@@ -50,25 +56,12 @@ func (r *router) shortest(d *demand) ([]int32, float64) {
 	return shifted(arcs, r.toLane), least
 }
 
-// within keeps to the hop limit, by the method of Bellman and Ford. A further hop must gain something, so there is no loop.
-func (r *router) within(d *demand) (arcs []int32, length float64) {
-	g := r.graph
-	distance, via := slices.Repeat([]float64{inf}, g.Nodes), slices.Repeat([]int32{-1}, d.hops*g.Nodes)
-	distance[d.from] = 0
-	before := slices.Clone(distance)
-	for hop := range d.hops {
-		for a, length := range r.length {
-			if further := before[g.Tail[a]] + length; further < distance[g.Head[a]] {
-				distance[g.Head[a]], via[hop*g.Nodes+int(g.Head[a])] = further, int32(a)
-			}
-		}
-		copy(before, distance)
+// within keeps to the hop limit.
+func (r *router) within(d *demand) ([]int32, float64) {
+	if r.limited.From(d.from, r.length, r.hops, float64(d.hops), inf); r.limited.Weight(d.to) == inf {
+		return nil, inf
 	}
-	for hop, at := d.hops-1, d.to; hop >= 0; hop-- {
-		if a := via[hop*g.Nodes+int(at)]; a >= 0 {
-			arcs, at = append(arcs, a), g.Tail[a]
-		}
-	}
+	arcs := r.limited.Back(d.to)
 	slices.Reverse(arcs)
-	return arcs, distance[d.to]
+	return arcs, r.limited.Weight(d.to)
 }
