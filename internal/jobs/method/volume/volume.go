@@ -22,6 +22,8 @@ type Search struct {
 	// length scales the step, and mix is the weight of a new subgradient in the direction.
 	length, mix float64
 	misses      int
+	// steepest is the greatest squared length of a subgradient so far.
+	steepest float64
 }
 
 // New starts from the given multipliers, which it keeps.
@@ -74,6 +76,7 @@ func (s *Search) Step(relax Relaxation, target float64) (raised bool) {
 			gg, gd, dd = gg+g*g, gd+g*d, dd+d*d
 		}
 	}
+	s.steepest = max(s.steepest, gg)
 	weight := s.mix / 10
 	if first {
 		weight = 1
@@ -102,7 +105,8 @@ func (s *Search) aim(target float64) {
 			norm += d * d
 		}
 	}
-	if norm == 0 {
+	// At an optimum the direction fades away, and the steps would grow until rounding passed for a better bound.
+	if norm <= 1e-12*s.steepest {
 		return
 	}
 	gap := max(target-s.Bound, 0.002*math.Abs(s.Bound), 1e-6)
