@@ -28,11 +28,13 @@ func readCanad(w *native.Words) (*Problem, error) {
 	}
 	node := func(what string) int32 { return int32(w.Whole(what, 1, nodes) - 1) }
 	p := &Problem{Direction: directed, Capacity: fixed, Routing: split}
+	var sizes spread
 	for next("arcs", len(p.Links), arcs) {
 		p.Links = append(p.Links, Link{
 			From: node("an arc's tail"), To: node("an arc's head"), UnitCost: w.Number("an arc's unit cost", 0),
 			Modules: []Module{{Capacity: w.Number("an arc's capacity", 0), Cost: w.Number("an arc's fixed cost", 0)}},
 		})
+		failOn(w, sizes.link(p.Links[len(p.Links)-1]))
 		for range min(w.Left(), 2) {
 			w.Number("an arc's label", -native.Largest)
 		}
@@ -42,6 +44,7 @@ func readCanad(w *native.Words) (*Problem, error) {
 			w.Fail("a commodity has 3 numbers, not %d; are there more than %d arcs?", w.Left(), arcs)
 		}
 		p.Demands = append(p.Demands, Demand{From: node("an origin"), To: node("a destination"), Amount: w.Number("an amount", 0)})
+		failOn(w, sizes.demand(p.Demands[len(p.Demands)-1].Amount))
 	}
 	if w.More() {
 		w.Fail("there are more lines than %d arcs and %d commodities need", arcs, demands)

@@ -100,7 +100,7 @@ type Route struct {
 	Links  []int32 `json:"links"`
 }
 
-const usualDeviation = 0.2
+const usualDeviation, maxDeviation = 0.2, 1000
 
 // rise is by how much a demand may exceed its amount.
 func (p *Problem) rise(d *Demand) float64 {

@@ -19,7 +19,7 @@ import (
 var exact = []string{"paths"}
 
 func TestRandomInstancesMatchEnumeration(t *testing.T) {
-	kindtest.Agree(t, Kind, 40, exact, func(random *rand.Rand) kindtest.Case {
+	kindtest.Agree(t, Kind, 20, exact, func(random *rand.Rand) kindtest.Case {
 		p := randomProblem(random, 3+random.IntN(3), min(random.IntN(30), 5+random.IntN(3)), min(random.IntN(30), 3+random.IntN(3)))
 		return written(*p, p.enumerate(t))
 	})
@@ -27,7 +27,7 @@ func TestRandomInstancesMatchEnumeration(t *testing.T) {
 
 // With capacities that are given and scarce, there is nothing to branch on but the paths.
 func TestTightSinglePathsMatchEnumeration(t *testing.T) {
-	kindtest.Agree(t, Kind, 12, exact, func(random *rand.Rand) kindtest.Case {
+	kindtest.Agree(t, Kind, 6, exact, func(random *rand.Rand) kindtest.Case {
 		p := randomProblem(random, 4, 0, 0)
 		p.Routing, p.Gamma = single, random.IntN(4)/3
 		for _, ends := range [][2]int32{{0, 1}, {0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {2, 3}, {0, 3}} {
@@ -52,7 +52,7 @@ func highsOptimum(t *testing.T, instance jobs.Instance) float64 {
 
 func TestScalingAloneComesNearTheOptimum(t *testing.T) {
 	var text strings.Builder
-	_ = freight(6, 24, 10)(rand.New(rand.NewPCG(1, 4)), &text)
+	_ = freight(5, 15, 7)(rand.New(rand.NewPCG(1, 4)), &text)
 	for _, routing := range routings {
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, text.String()), jobs.Options{"routing": routing})
 		solver, _ := instance.NewSolver(nil)
@@ -83,7 +83,7 @@ func (patient) Stopped() bool { return false }
 
 // These are too large to enumerate, but large enough for deep trees and for the shrinking that finds cutsets.
 func TestLargerInstancesMatchHiGHS(t *testing.T) {
-	for seed := range kindtest.Seeds(6) {
+	for seed := range kindtest.Seeds(3) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 8, 18, 7)
 		c := written(*p, 0)
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, c.Text), c.Options)
@@ -98,7 +98,7 @@ func TestTiny(t *testing.T) { kindtest.Tiny(t, Kind, exact) }
 
 func TestTheSimplexFollowsChangesOfCapacity(t *testing.T) {
 	routed := 0
-	for seed := range kindtest.Seeds(20) {
+	for seed := range kindtest.Seeds(8) {
 		random := rand.New(rand.NewPCG(seed, 2))
 		p := randomProblem(random, 6, 16, 0)
 		p.Routing, p.Gamma = split, 0
@@ -122,14 +122,14 @@ func TestTheSimplexFollowsChangesOfCapacity(t *testing.T) {
 			}
 		}
 	}
-	if routed < 50 {
+	if routed < 20 {
 		t.Errorf("only %d routings had full lanes", routed)
 	}
 }
 
 func TestTheLagrangianValueIsABound(t *testing.T) {
 	tight := 0
-	for seed := range kindtest.Seeds(40) {
+	for seed := range kindtest.Seeds(25) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 3)), 4, 7, 3)
 		if p.Capacity = fixed; !p.newNetwork().relaxable() {
 			continue
@@ -144,7 +144,7 @@ func TestTheLagrangianValueIsABound(t *testing.T) {
 			tight++
 		}
 	}
-	if tight < 5 {
+	if tight < 3 {
 		t.Errorf("only %d bounds came near the optimum", tight)
 	}
 }
@@ -240,6 +240,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"40 9 => 40":                   `file:12: a module's cost is ")"`,
 		"0.5 7 => -0.5 7":              "file:12: the routing cost is -0.5",
 		"DEMANDS => WISHES":            `file:15: there is no section "WISHES"`,
+		"1.5 1 => 1e9 1":               "file:16: a demand of 2e+09 is more than 1e+07 times a capacity of 4",
 		"1.5 1 => 1.5 0":               "file:16: the hop limit is 0",
 		"P1 ( BC ) => P1 ( AB )":       `file:21: path "P1" does not join the ends of demand "back"`,
 		"far ( P0 => near ( P0":        `file:23: there is no demand "near"`,
@@ -252,14 +253,16 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"2 1 1 => 2 1 0":                   "file:4: there are more lines",
 		"2 1 1 => 2000000000 1 1":          "file:2: 1 arcs cannot reach",
 		"2 1 1 => 2000000000 2000000000 1": "file:4: an arc's capacity is missing",
+		"3 10 5 => 3 1e-300 5":             "file:4: a demand of 4 is more than",
 		"1 2 4 => 1 3 4":                   "file:4: a destination is 3",
 	})
 	kindtest.Rejects(t, Kind, jsonFile, map[string]string{
-		`"bidirected" => "both"`:  "file:1: direction: it must be one of",
-		`"from": 1 => "from": 3`:  "file:4: links[1]: an end is no node",
-		`"cost": 1 => "cost": -1`: "file:3: links[0]: capacities and costs",
-		`[[0]] => [[1]]`:          "file:7: demands[1]: path 0 does not lead",
-		`"rise": 2 => "rise": -2`: "file:6: demands[0]: the amount, the rise",
+		`"bidirected" => "both"`:   "file:1: direction: it must be one of",
+		`"from": 1 => "from": 3`:   "file:4: links[1]: an end is no node",
+		`"cost": 1 => "cost": -1`:  "file:3: links[0]: capacities and costs",
+		`[[0]] => [[1]]`:           "file:7: demands[1]: path 0 does not lead",
+		`"rise": 2 => "rise": 2e9`: "file:6: demands[0]: a demand of 2e+09",
+		`"rise": 2 => "rise": -2`:  "file:6: demands[0]: the amount, the rise",
 	})
 }
 

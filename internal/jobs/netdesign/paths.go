@@ -6,7 +6,6 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
 	"github.com/coppice-solver/coppice/internal/shared/highs"
 )
 
@@ -200,13 +199,8 @@ func (f *paths) round(p *bcp.Point) error {
 
 // supply gives the LP the paths of a new incumbent.
 func (f *paths) supply(r *method.Run) error {
-	best := r.Incumbent()
-	if best.Data == nil || best.Objective >= f.supplied {
-		return nil
-	}
-	f.supplied = best.Objective
-	solution, err := native.Decode[Solution](best.Data)
-	if err != nil {
+	solution, err := method.Improved[Solution](r, &f.supplied)
+	if solution == nil {
 		return err
 	}
 	for k, routes := range f.routesOf(solution) {

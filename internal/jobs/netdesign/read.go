@@ -2,6 +2,8 @@ package netdesign
 
 import (
 	"bufio"
+	"cmp"
+	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -33,6 +35,35 @@ func read(file string, text io.Reader) (*Problem, error) {
 	return readCanad(native.NewWords(file, buffered))
 }
 
+// widest is how many times a demand may exceed the least capacity. Beyond it an LP cannot count modules.
+const widest = 1e7
+
+// spread follows the least capacity and the greatest demand that have been read. Its methods report a range too wide.
+type spread struct{ least, most float64 }
+
+func (s *spread) link(l Link) error {
+	for _, m := range append([]Module{{Capacity: l.Existing}}, l.Modules...) {
+		if m.Capacity > 0 && (s.least == 0 || m.Capacity < s.least) {
+			s.least = m.Capacity
+		}
+	}
+	return s.demand(0)
+}
+
+func (s *spread) demand(amount float64) error {
+	if s.most = max(s.most, amount); s.least > 0 && s.most > widest*s.least {
+		return fmt.Errorf("a demand of %g is more than %g times a capacity of %g, which is too wide a range to solve", s.most, widest, s.least)
+	}
+	return nil
+}
+
+// failOn makes any error a fault on the current line.
+func failOn(w *native.Words, err error) {
+	if err != nil {
+		w.Fail("%v", err)
+	}
+}
+
 // Validate is for native.ReadJSON.
 func (p *Problem) Validate() error {
 	for _, c := range []struct {
@@ -46,9 +77,10 @@ func (p *Problem) Validate() error {
 	if p.Gamma < 0 {
 		return native.In("gamma", "it must be at least 0")
 	}
-	if p.Deviation != nil && *p.Deviation < 0 {
-		return native.In("deviation", "it must be at least 0")
+	if p.Deviation != nil && (*p.Deviation < 0 || *p.Deviation > maxDeviation) {
+		return native.In("deviation", "it must be from 0 to %d", maxDeviation)
 	}
+	var sizes spread
 	const noNode = "an end is no node; the %d nodes count from 0"
 	outside := func(from, to int32) bool { return min(from, to) < 0 || int(max(from, to)) >= len(p.Nodes) }
 	for e, l := range p.Links {
@@ -58,6 +90,7 @@ func (p *Problem) Validate() error {
 		if min(l.Existing, l.ExistingCost, l.SetupCost, l.UnitCost) < 0 || slices.ContainsFunc(l.Modules, func(m Module) bool { return min(m.Capacity, m.Cost) < 0 }) {
 			return native.At("links", e, "capacities and costs must be at least 0")
 		}
+		_ = sizes.link(l) // No demand is known yet.
 	}
 	for k, d := range p.Demands {
 		if outside(d.From, d.To) {
@@ -65,6 +98,9 @@ func (p *Problem) Validate() error {
 		}
 		if d.Amount < 0 || d.Hops < 0 || d.Rise != nil && *d.Rise < 0 {
 			return native.At("demands", k, "the amount, the rise and the hops must be at least 0")
+		}
+		if err := sizes.demand(max(d.Amount, *cmp.Or(d.Rise, new(0.0)))); err != nil {
+			return native.At("demands", k, "%v", err)
 		}
 		for i, path := range d.Paths {
 			if !p.joins(path, d.From, d.To) {

@@ -15,6 +15,7 @@ type sndlib struct {
 	Problem
 	// places has the place of each node, link and demand in its list, by its sort and its name.
 	places map[[2]string]int32
+	sizes  spread
 }
 
 func readSNDlib(w *native.Words) (*Problem, error) {
@@ -131,6 +132,7 @@ func (r *sndlib) link() {
 	r.list("the list of modules", func() {
 		l.Modules = append(l.Modules, Module{Capacity: r.Number("a module's capacity", 0), Cost: r.Number("a module's cost", 0)})
 	})
+	failOn(r.Words, r.sizes.link(l))
 	r.Links = append(r.Links, l)
 }
 
@@ -144,6 +146,7 @@ func (r *sndlib) demand() {
 	if !r.Is("UNLIMITED") {
 		d.Hops = r.Whole("the hop limit", 1, math.MaxInt32)
 	}
+	failOn(r.Words, r.sizes.demand(d.Amount))
 	r.Demands = append(r.Demands, d)
 }
 

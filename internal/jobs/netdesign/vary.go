@@ -23,7 +23,7 @@ func variants() []jobs.Option {
 		{Key: "capacity", Type: jobs.Choice, Choices: capacities, Help: "at most one module on a link, or any number (default: Canad fixed, SNDlib modular)"},
 		{Key: "routing", Type: jobs.Choice, Choices: routings, Help: "a demand may take several paths, or only one (default split)"},
 		{Key: "gamma", Type: jobs.Int, Max: math.MaxInt32, Help: "how many demands may rise at once (default 0)"},
-		{Key: "deviation", Type: jobs.Float, Max: 1000, Help: "by what share of its amount a demand may rise (default 0.2)"},
+		{Key: "deviation", Type: jobs.Float, Max: maxDeviation, Help: "by what share of its amount a demand may rise (default 0.2)"},
 		{Key: "setup_costs", Type: jobs.Bool, Help: "charge the file's setup costs (default true)"},
 		{Key: "hop_limits", Type: jobs.Bool, Help: "keep to the file's hop limits (default true)"},
 		{Key: "admissible_paths", Type: jobs.Bool, Help: "keep to the file's admissible paths (default true)"},
