@@ -8,11 +8,9 @@ import (
 )
 
 const (
-	// maxEntries bounds the vertices in the list of all areas, at four bytes each. The shorter lists may have half as many.
-	maxEntries = 24 << 20
-	maxLists   = 48
-	// short is the number of areas that are priced sooner than an LP is solved.
-	short = 30_000
+	// maxCells bounds the list of all areas, at 12 bytes each. The shorter lists together may have a quarter as many.
+	maxCells = 16 << 20
+	maxLists = 48
 )
 
 // catalogue lists all areas once, so that pricing is a pass over a list. Down the tree the lists get shorter: an area
@@ -23,32 +21,97 @@ type catalogue struct {
 	all       *list
 	pieces    []bcp.Piece
 	abandoned bool
-	// lists has the shorter ones, the last used last. Likely has the best areas of the last pass over a long list.
-	lists   []*list
-	likely  *list
-	reduced []float64
+	estimate  float64
+	// lists has the shorter ones, the last used last.
+	lists []*list
+	// likely has the best areas of the last pass over a list with more than short cells, which outlasts an LP solution.
+	likely *list
+	short  int
 }
 
 // list has every area of every solution that keeps to its rules, has from fewest to most areas, and is below its cutoff.
+//
+// Areas are stored as a trie in preorder: a cell keeps the first vertices of the one before, and adds one.
 type list struct {
 	rules                []bcp.Rule
 	fewest, most, cutoff float64
 
-	loads    []float64
-	ends     []int32
-	vertices []int32
+	cells []cell
+	// loads has +Inf for a cell that only leads to areas.
+	loads []float64
+	last  []int32
 }
+
+type cell struct{ kept, vertex uint16 }
 
 func (l *list) append(area []int32, load float64) {
-	l.vertices = append(l.vertices, area...)
-	l.loads, l.ends = append(l.loads, load), append(l.ends, int32(len(l.vertices)))
+	kept := 0
+	for kept < min(len(l.last), len(area)-1) && l.last[kept] == area[kept] {
+		kept++
+	}
+	for l.last = append(l.last[:kept], area[kept:]...); kept < len(area); kept++ {
+		l.cells, l.loads = append(l.cells, cell{uint16(kept), uint16(area[kept])}), append(l.loads, inf)
+	}
+	l.loads[len(l.loads)-1] = load
 }
 
-func (l *list) area(at int) []int32 {
-	if at == 0 {
-		return l.vertices[:l.ends[0]]
+// each passes on the areas whose reduced cost, but for their toll, is below a threshold, until it is told to stop.
+func (l *list) each(q *bcp.Query, threshold float64, visit func(area []int32, load, reduced float64) (more bool)) {
+	prices, area, sums := q.Prices, make([]int32, len(q.Prices)), make([]float64, len(q.Prices)+1)
+	sums[0] = q.Bonus[0]
+	for at, c := range l.cells {
+		sum := sums[c.kept] + prices[c.vertex]
+		area[c.kept], sums[c.kept+1] = int32(c.vertex), sum
+		if load := l.loads[at]; load-sum < threshold && !visit(area[:c.kept+1], load, load-sum) {
+			return
+		}
 	}
-	return l.vertices[l.ends[at-1]:l.ends[at]]
+}
+
+// sift returns the admitted areas below a reduced cost, or nil if they need more than so many cells.
+func (l *list) sift(q *bcp.Query, threshold float64, most int) *list {
+	sifted := &list{}
+	l.each(q, threshold, func(area []int32, load, reduced float64) bool {
+		if reduced+q.Toll(area) < threshold && q.Admits(area, len(l.rules)) {
+			sifted.append(area, load)
+		}
+		return len(sifted.cells) <= most
+	})
+	if len(sifted.cells) > most {
+		return nil
+	}
+	return sifted
+}
+
+func (l *list) price(q *bcp.Query) {
+	l.each(q, 0, func(area []int32, load, _ float64) bool {
+		q.Note(bcp.Part{Items: area, Cost: load})
+		return true
+	})
+}
+
+// priceAndChoose also returns about so many of the best areas, or up to twice as many.
+func (l *list) priceAndChoose(q *bcp.Query, count int) *list {
+	best, threshold := &list{}, inf
+	var costs []float64
+	l.each(q, inf, func(area []int32, load, reduced float64) bool {
+		if reduced < 0 {
+			q.Note(bcp.Part{Items: area, Cost: load})
+		}
+		if reduced >= threshold {
+			return true
+		}
+		if reduced += q.Toll(area); reduced < threshold && q.Admits(area, len(l.rules)) {
+			best.append(area, load)
+			if costs = append(costs, reduced); len(costs) > 2*count {
+				slices.Sort(costs)
+				costs, threshold = costs[:count], costs[count]
+				best = best.sift(q, threshold, len(best.cells))
+			}
+		}
+		return true
+	})
+	return best
 }
 
 func (l *list) serves(q *bcp.Query) bool {
@@ -62,110 +125,69 @@ func (c *catalogue) ready() bool { return c.all != nil && len(c.pieces) == 0 }
 func (c *catalogue) build(r *method.Run) {
 	e := c.explorer
 	if c.all == nil && !c.abandoned {
-		// Where the list is long, its areas have ten vertices or more.
-		if c.abandoned = e.estimate() > maxEntries/4; !c.abandoned {
-			c.all, c.pieces = &list{most: inf, cutoff: inf}, e.roots()
+		c.estimate = e.estimate()
+		if c.abandoned = c.estimate > 2*maxCells; !c.abandoned {
+			room := min(int(1.5*c.estimate), maxCells+2*int(e.stride))
+			c.all, c.pieces = &list{most: inf, cutoff: inf, cells: make([]cell, 0, room), loads: make([]float64, 0, room)}, e.roots()
 		}
 	}
 	if len(c.pieces) == 0 {
 		return
 	}
-	stopped := func() bool { return len(c.all.vertices) > maxEntries || r.Stopped() }
+	stopped := func() bool { return len(c.all.cells) > maxCells || r.Stopped() }
 	for len(c.pieces) > 0 && !stopped() {
 		c.pieces = append(e.explore(c.pieces[0], nil, stopped, func() { c.all.append(e.area, e.load) }), c.pieces[1:]...)
 	}
-	if len(c.all.vertices) > maxEntries {
-		c.all, c.pieces, c.abandoned = nil, nil, true
+	if len(c.all.cells) > maxCells {
+		c.all, c.pieces, c.abandoned, c.estimate = nil, nil, true, 2*maxCells
 	}
 }
 
-// price reports whether it was exact. It is unless the likely areas are enough to go on with.
-func (c *catalogue) price(q *bcp.Query) (exact bool) {
-	l := c.all
-	// All lists that serve count as used, as the longer ones will serve again after a jump in the tree.
-	var serving []*list
-	c.lists = slices.DeleteFunc(c.lists, func(other *list) bool {
-		if !other.serves(q) {
+// shortest counts all lists that serve as used, since the longer ones will serve again after a jump in the tree.
+func (c *catalogue) shortest(q *bcp.Query) *list {
+	shortest, serving := c.all, []*list(nil)
+	c.lists = slices.DeleteFunc(c.lists, func(l *list) bool {
+		if !l.serves(q) {
 			return false
 		}
-		if serving = append(serving, other); len(other.loads) < len(l.loads) {
-			l = other
+		if serving = append(serving, l); len(l.cells) < len(shortest.cells) {
+			shortest = l
 		}
 		return true
 	})
 	c.lists = append(c.lists, serving...)
-	if len(l.loads) > short && c.likely != nil {
-		if c.scan(q, c.likely); q.Improves() {
-			return false
+	return shortest
+}
+
+// price reports whether it was exact. It is unless the likely areas are enough to go on with.
+func (c *catalogue) price(q *bcp.Query) (exact bool) {
+	l := c.shortest(q)
+	if len(l.cells) <= c.short {
+		l.price(q)
+	} else {
+		if c.likely != nil {
+			if c.likely.price(q); q.Improves() {
+				return false
+			}
 		}
-	}
-	c.scan(q, l)
-	if len(l.loads) > short {
-		c.likely = c.sift(q, l, c.quantile(short/4), len(l.loads))
+		c.likely = l.priceAndChoose(q, 1+c.short/20)
 	}
 	if q.Improves() {
 		return true
 	}
 	// The other areas of a solution can make up for this one by no more than the least reduced cost each.
-	gap := q.Cutoff() - q.Base - max(q.Most-1, 0)*q.Least[0] + 1e-9*c.explorer.total
-	if shorter := c.sift(q, l, gap, len(l.loads)*3/4); shorter != nil {
+	gap := q.Cutoff() - q.Base - max(q.Most-1, 0)*q.Least[0] + 1e-9*(1+c.explorer.total)
+	if shorter := l.sift(q, gap, min(len(l.cells)*3/4, maxCells/8)); shorter != nil {
 		shorter.rules, shorter.fewest, shorter.most, shorter.cutoff = q.Rules, q.Fewest, q.Most, q.Cutoff()
 		c.keep(shorter)
 	}
 	return true
 }
 
-// scan notes the areas that price out, and leaves the reduced cost of each but for its toll.
-func (c *catalogue) scan(q *bcp.Query, l *list) {
-	c.reduced = slices.Grow(c.reduced[:0], len(l.loads))[:len(l.loads)]
-	prices, bonus, from := q.Prices, q.Bonus[0], int32(0)
-	for at, end := range l.ends {
-		area, reduced := l.vertices[from:end], l.loads[at]-bonus
-		for _, v := range area {
-			reduced -= prices[v]
-		}
-		if reduced < 0 {
-			q.Note(bcp.Part{Items: area, Cost: l.loads[at]})
-		}
-		c.reduced[at], from = reduced, end
-	}
-}
-
-// quantile estimates the reduced cost below which so many areas of the last scan lie.
-func (c *catalogue) quantile(count int) float64 {
-	const stride = 61
-	var sample []float64
-	for at := 0; at < len(c.reduced); at += stride {
-		sample = append(sample, c.reduced[at])
-	}
-	slices.Sort(sample)
-	return sample[min(count/stride, len(sample)-1)]
-}
-
-// sift returns the admitted areas of the last scan up to a reduced cost, or nil if there are more than so many.
-func (c *catalogue) sift(q *bcp.Query, l *list, threshold float64, most int) *list {
-	var kept []int32
-	for at, reduced := range c.reduced {
-		if reduced <= threshold {
-			if area := l.area(at); q.Admits(area, len(l.rules)) && reduced+q.Toll(area) <= threshold {
-				kept = append(kept, int32(at))
-			}
-		}
-	}
-	if len(kept) > most {
-		return nil
-	}
-	sifted := &list{}
-	for _, at := range kept {
-		sifted.append(l.area(int(at)), l.loads[at])
-	}
-	return sifted
-}
-
 func (c *catalogue) keep(l *list) {
 	c.lists = append(c.lists, l)
-	for at, entries := len(c.lists)-1, 0; at >= 0; at-- {
-		if entries += len(c.lists[at].vertices); entries > maxEntries/2 || len(c.lists)-at > maxLists {
+	for at, cells := len(c.lists)-1, 0; at >= 0; at-- {
+		if cells += len(c.lists[at].cells); cells > maxCells/4 || len(c.lists)-at > maxLists {
 			c.lists = slices.Delete(c.lists, 0, at+1)
 			return
 		}

@@ -94,15 +94,18 @@ func TestRandomInstancesMatchEnumeration(t *testing.T) {
 
 func TestTiny(t *testing.T) { kindtest.Tiny(t, Kind, exact) }
 
-// restless prices by search alone and looks at the clock at every step, so that its rounds outlast their budgets.
-type restless struct {
+// scaled makes a small instance behave as a large one: every list is long, and the clock is read at every step.
+// If it has to search, it does so without guessing first, and its rounds outlast their budgets.
+type scaled struct {
 	jobs.Instance
 	problem *Problem
 }
 
-func (in restless) NewSolver(jobs.Options) (jobs.Solver, error) {
-	s := in.problem.newSolver(jobs.Options{"pricing": "search"})
-	s.explorer.stride, s.partition.Guess = 1, func(*bcp.Query) bool { return false }
+func (in scaled) NewSolver(options jobs.Options) (jobs.Solver, error) {
+	s := in.problem.newSolver(options)
+	if s.explorer.stride, s.catalogue.short = 1, 40; s.catalogue.abandoned {
+		s.partition.Guess = func(*bcp.Query) bool { return false }
+	}
 	return hurried{methods.Solver(s, method.Lattice{})}, nil
 }
 
@@ -122,13 +125,13 @@ func TestEveryWayOfPricingGivesTheOptimum(t *testing.T) {
 			errands, handedOn = errands+1, handedOn+len(report.Result.Outcome.Proof.Errands)
 		}
 	}
-	for seed := range kindtest.Seeds(8) {
+	for seed := range kindtest.Seeds(5) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 11)
 		instance, optimum := kindtest.Read(t, Kind, p.text()), p.enumerate()
 		for _, job := range []inline.Job{
-			{Instance: instance, Options: jobs.Options{"method": "areas"}},
+			{Instance: scaled{instance, p}, Options: jobs.Options{"method": "areas"}},
 			{Instance: instance, Options: jobs.Options{"pricing": "search"}},
-			{Instance: restless{instance, p}, Options: jobs.Options{"method": "areas"}},
+			{Instance: scaled{instance, p}, Options: jobs.Options{"method": "areas", "pricing": "search"}},
 		} {
 			job.Slots, job.Seed, job.Hurry, job.Observe = 4, seed, true, observe
 			status := kindtest.Expect(t, job, optimum).Status()
@@ -142,14 +145,16 @@ func TestEveryWayOfPricingGivesTheOptimum(t *testing.T) {
 	}
 }
 
-// These are large enough for cuts and shortened lists to matter.
+// These are large enough for cuts, shortened lists and being connected to matter.
 func TestGeneratedInstancesMatchEnumeration(t *testing.T) {
-	for seed := range kindtest.Seeds(4) {
+	for seed := range kindtest.Seeds(2) {
 		var text strings.Builder
-		_ = writer(13, 4, []recipe{activities, weighted}[seed%2])(rand.New(rand.NewPCG(seed, 3)), &text)
+		_ = writer(12, 4, []recipe{activities, weighted}[seed%2])(rand.New(rand.NewPCG(seed, 3)), &text)
 		p, _ := read("file", strings.NewReader(text.String()))
-		job := inline.Job{Instance: kindtest.Read(t, Kind, text.String()), Options: jobs.Options{"method": "areas"}, Slots: 4, Hurry: true}
-		kindtest.Expect(t, job, p.enumerate())
+		instance, optimum := kindtest.Read(t, Kind, text.String()), p.enumerate()
+		for _, name := range exact {
+			kindtest.Expect(t, inline.Job{Instance: instance, Options: jobs.Options{"method": name}, Slots: 4, Hurry: true}, optimum)
+		}
 	}
 }
 

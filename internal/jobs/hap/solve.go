@@ -104,7 +104,7 @@ type solver struct {
 func (p *Problem) newSolver(options jobs.Options) *solver {
 	g := p.newRegion()
 	s := &solver{region: g, gauge: g.newGauge(), explorer: g.newExplorer()}
-	s.catalogue = &catalogue{explorer: s.explorer, abandoned: options["pricing"] == "search"}
+	s.catalogue = &catalogue{explorer: s.explorer, short: 200_000, abandoned: options["pricing"] == "search"}
 	s.partition = &bcp.Partition{
 		Items: g.n, Blocks: []float64{float64(g.areas)}, Offset: -g.total, Ceiling: g.ceiling,
 		Guess: s.guess, Pieces: func(*bcp.Query) []bcp.Piece { return g.roots() }, Search: s.explorer.price,
@@ -128,7 +128,12 @@ func (s *solver) guess(q *bcp.Query) (exact bool) {
 	if s.catalogue.build(q.Run); s.catalogue.ready() {
 		return s.catalogue.price(q)
 	}
-	s.wander(q)
+	// A column that is missed costs the tree a round of search, but a dive only a little quality.
+	effort := 2
+	if q.Task.Ticket.Type == wire.Solve && s.catalogue.estimate > maxCells {
+		effort = 8
+	}
+	s.wander(q, effort)
 	return false
 }
 

@@ -8,15 +8,15 @@ import (
 
 // wander prices by tabu search, which adds or drops a vertex at a time. It starts from the areas of the LP solution and
 // from single vertices, and looks longer while it has found nothing.
-func (s *solver) wander(q *bcp.Query) {
-	const starts, steps, rounds = 24, 40, 4
+func (s *solver) wander(q *bcp.Query, effort int) {
+	const starts, steps = 24, 40
 	w := wanderer{patch: &s.explorer.patch, gauge: s.gauge, query: q, free: make([]int, s.n), inside: make([]bool, s.n)}
-	for round := 1; round <= rounds && !q.Improves(); round *= rounds {
+	for round := 1; round <= effort && !q.Improves(); round *= 2 {
 		used := q.Random.Perm(len(q.Used))
 		for i := 0; i < starts*round && !q.Stopped(); i++ {
 			start := []int32{q.Random.Int32N(int32(s.n))}
-			if i%4 > 0 && len(used) > 0 {
-				start, used = q.Used[used[0]].Items, used[1:]
+			if i%2 == 0 && len(used) > 0 {
+				start = q.Used[used[i/2%len(used)]].Items
 			}
 			if !q.Closed[start[0]] && s.alone[start[0]] <= s.limit {
 				w.walk(start, steps*round)
