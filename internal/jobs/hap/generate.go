@@ -75,12 +75,13 @@ func weighted(random *rand.Rand, n int, draw func() []int32) (subsets []Subset) 
 
 func writer(n, areas int, subsets recipe) func(*rand.Rand, io.Writer) error {
 	return func(random *rand.Rand, w io.Writer) error {
+		p := &Problem{Vertices: int32(n), Areas: int32(areas)}
+		p.triangulate(random)
 		// Membership and slack are in percent.
 		membership, slack := []int{5, 10}[random.IntN(2)], []int64{100, 115}[random.IntN(2)]
 		if n < 20 {
 			membership = 20 // Or hardly any subset would have two vertices.
 		}
-		p := &Problem{Vertices: int32(n), Areas: int32(areas)}
 		p.Subsets = subsets(random, n, func() (vertices []int32) {
 			for v := range p.Vertices {
 				if random.IntN(100) < membership {
@@ -95,7 +96,6 @@ func writer(n, areas int, subsets recipe) func(*rand.Rand, io.Writer) error {
 			p.Subsets[i].Cost /= 100
 		}
 		p.Limit = float64(spread*slack/int64(100*areas)) / 100
-		p.triangulate(random)
 		return native.WriteJSON(w, name, p)
 	}
 }

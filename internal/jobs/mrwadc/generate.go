@@ -36,11 +36,10 @@ func families() []native.Family {
 }
 
 func (c class) write(random *rand.Rand, w io.Writer) error {
-	// These make a tree cost as much as 0.1, 1, 10 or 50 units of length.
-	alpha := []float64{10.0 / 11, 1.0 / 2, 1.0 / 11, 1.0 / 51}[random.IntN(4)]
 	for {
-		p := c.network(random)
-		if p.Alpha = alpha; c.request(random, p) {
+		if p := c.network(random); c.request(random, p) {
+			// These make a tree cost as much as 0.1, 1, 10 or 50 units of length.
+			p.Alpha = []float64{10.0 / 11, 1.0 / 2, 1.0 / 11, 1.0 / 51}[random.IntN(4)]
 			return native.WriteJSON(w, name, p)
 		}
 	}

@@ -15,7 +15,7 @@ type label struct {
 	visits uint64
 	// The tree is an arc and the label left, or two labels at the same node if the arc is none. A leaf has none of these.
 	arc, left, right int32
-	// degree counts the arcs that leave the top, unless its limit cannot bind.
+	// degree counts the arcs that leave the top, if its limit is at most 2 or it is watched. Otherwise the limit is left out.
 	degree int32
 }
 
@@ -25,7 +25,7 @@ func (l *label) dominates(other *label) bool {
 
 // labelling finds, for each set of terminals and each node, the trees that no other beats in both cost and delay.
 // It is the recursion of Dreyfus and Wagner (1971) with labels. Terminals and watched nodes occur once in such a tree,
-// but another node may occur again, and so escape its split limit. The costs are therefore lower bounds.
+// and keep to their split limits. Other nodes need not, so the costs are lower bounds.
 type labelling struct {
 	*network
 	band      int
@@ -131,7 +131,7 @@ func (l *labelling) extend(v int32, tree label, name int32) {
 		}
 		if l.set&l.bit[u] == 0 && visits&l.watch[u] == 0 && !l.barred[u] && l.free(a, l.band) {
 			next := label{cost: tree.cost + arc.Cost, delay: delay, visits: visits, arc: a, left: name, right: none}
-			if int(l.Splits[u]) < len(l.terminals) {
+			if splits := int(l.Splits[u]); splits < len(l.terminals) && (splits <= 2 || l.watch[u] != 0) {
 				next.degree = 1
 			}
 			l.offer(u, next)
@@ -143,29 +143,42 @@ func (l *labelling) extend(v int32, tree label, name int32) {
 func (l *labelling) fork(v int32) {
 	others := l.set & (l.set - 1)
 	for half := others; half > 0; half = (half - 1) & others {
-		from, to := l.at(half, v)
-		for left, end := l.at(l.set^half, v); left < end; left++ {
+		right, to := l.at(half, v)
+		left, end := l.at(l.set^half, v)
+		for ; left < end && right < to; left++ {
 			a := &l.labels[left]
-			for right := from; right < to; right++ {
-				b := &l.labels[right]
+			for at := right; at < to; at++ {
+				b := &l.labels[at]
 				if a.degree+b.degree > l.Splits[v] || a.visits&b.visits != 0 {
 					continue
 				}
-				l.offer(v, label{a.cost + b.cost, max(a.delay, b.delay), a.visits | b.visits, none, left, right, a.degree + b.degree})
-				if b.delay <= a.delay && b.degree <= 1 && b.visits == 0 {
-					break // The rest cost more and gain nothing.
+				l.offer(v, label{a.cost + b.cost, max(a.delay, b.delay), a.visits | b.visits, none, left, at, a.degree + b.degree})
+				if b.suffices(a) {
+					break
 				}
+			}
+			for right < to && a.suffices(&l.labels[right]) {
+				right++
 			}
 		}
 	}
+}
+
+// suffices reports that no dearer tree would make a better partner for another at a fork.
+func (l *label) suffices(other *label) bool {
+	return l.delay <= other.delay && l.degree <= 1 && l.visits == 0
 }
 
 // offer keeps a label unless another beats it. One that has been extended is never dropped, as others rest on it: they
 // are extended in order of cost, so that is every one that costs no more than a later offer.
 func (l *labelling) offer(v int32, tree label) {
 	front, place := l.fronts[v], 0
-	for ; place < len(front) && l.drafts[front[place]].cost <= tree.cost; place++ {
-		if l.drafts[front[place]].dominates(&tree) {
+	for place < len(front) && l.drafts[front[place]].cost <= tree.cost {
+		place++
+	}
+	// The dearest are the fastest, and so the most likely to beat it.
+	for _, at := range slices.Backward(front[:place]) {
+		if l.drafts[at].dominates(&tree) {
 			return
 		}
 	}

@@ -23,7 +23,7 @@ func randomCase(random *rand.Rand) kindtest.Case {
 		p.Destinations = append(p.Destinations, int32(v+1))
 	}
 	for range n {
-		p.Splits = append(p.Splits, []int32{0, 1, 1, 1, 1, 1, 1, 2, 2, 5}[random.IntN(10)])
+		p.Splits = append(p.Splits, []int32{0, 1, 1, 1, 1, 1, 1, 2, 2, 3}[random.IntN(10)])
 	}
 	congestion := random.IntN(4)
 	for range 3*n + random.Int32N(3*n) {
@@ -138,6 +138,14 @@ const small = `{"kind": "mrwadc", "version": 1, "wavelengths": 2, "source": 0, "
 
 func TestNoTreeEntersANodeTwice(t *testing.T) {
 	expectBothPricings(t, kindtest.Case{Text: small, Optimum: 11.9}, 0)
+}
+
+func TestALargeSplitLimitBindsToo(t *testing.T) {
+	p := &Problem{Wavelengths: 2, Limit: 2, Alpha: 0.5, Splits: []int32{1, 3}, Arcs: []Arc{{To: 1, Cost: 10}}}
+	for d := int32(2); d < 7; d++ {
+		p.Destinations, p.Splits, p.Arcs = append(p.Destinations, d), append(p.Splits, 0), append(p.Arcs, Arc{From: 1, To: d, Cost: 1})
+	}
+	expectBothPricings(t, kindtest.Case{Text: p.text(), Optimum: 13.5}, 0)
 }
 
 func TestTheObjectiveWeighsCostsAndTrees(t *testing.T) {

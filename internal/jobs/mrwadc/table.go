@@ -15,8 +15,8 @@ const (
 )
 
 // table prices exactly from the cheapest tree for each set of destinations, which no price changes. It starts with lower
-// bounds for all bands at once. Only where such a bound would price out is it made exact, by labelling again on the band
-// and watching the nodes that occurred twice (Righini and Salani, 2008).
+// bounds for all bands at once. Only where such a bound would price out is it made exact, by labelling again on its band
+// or watching the nodes that it overused (Righini and Salani, 2008).
 type table struct {
 	*network
 	// entries has a row for each band, once the first labelling is done.
@@ -24,14 +24,19 @@ type table struct {
 	// work is a labelling in progress, and target its terminals as a set of destinations.
 	work   *labelling
 	target int
+	// doubted is the entry that it is to replace, even by an equal one.
+	doubted *entry
 	// abandoned says that the labels are too many.
 	abandoned bool
 }
 
 // entry is for the trees that reach a set of destinations and no other. None of them is shorter.
 type entry struct {
-	length        float64
-	arcs, watched []int32
+	length float64
+	arcs   []int32
+	// band and watched are those of its labelling.
+	band    int
+	watched []int32
 }
 
 func (n *network) newTable(abandoned bool) *table {
@@ -73,39 +78,45 @@ func (t *table) finish(q *bcp.Query) bool {
 			return false
 		}
 	}
-	row := make([]*entry, t.target+1)
+	for len(t.entries) < len(t.bands) {
+		t.entries = append(t.entries, make([]*entry, t.target+1))
+	}
+	rows := t.entries
 	if l.band != none {
-		row = t.entries[l.band]
+		rows = rows[l.band:][:1]
 	}
 	// The subsets of the target, in rising order, are the labelling's sets.
 	for own, set := uint32(0), 0; own < l.set; own, set = own+1, (set-t.target)&t.target {
-		e := &entry{length: inf, watched: l.watched}
+		e := &entry{length: inf, band: l.band, watched: l.watched}
 		if from, to := l.at(own, t.Source); from < to {
 			e.length, e.arcs = l.labels[from].cost, l.appendArcs(nil, from)
 		}
-		if old := row[set]; old == nil || e.length > old.length {
-			row[set] = e
-		} else if set == t.target {
-			e.length, row[set] = old.length, e
+		for _, row := range rows {
+			if old := row[set]; old == nil || e.length > old.length {
+				row[set] = e
+			} else if old == t.doubted {
+				e.length, row[set] = old.length, e
+			}
 		}
-	}
-	for l.band == none && len(t.entries) < len(t.bands) {
-		t.entries = append(t.entries, slices.Clone(row))
 	}
 	t.work = nil
 	return true
 }
 
-// repeated lists the nodes that some arcs enter more than once.
-func (t *table) repeated(arcs []int32) (nodes []int32) {
-	entered := map[int32]int{}
+// overused lists the nodes that some arcs enter twice, or leave too often.
+func (t *table) overused(arcs []int32) (nodes []int32) {
+	entered, left := map[int32]int32{}, map[int32]int32{}
 	for _, a := range arcs {
-		v := t.Arcs[a].To
-		if entered[v]++; entered[v] == 2 {
+		u, v := t.Arcs[a].From, t.Arcs[a].To
+		if entered[v]++; entered[v] > 1 {
 			nodes = append(nodes, v)
 		}
+		if left[u]++; left[u] > t.Splits[u] {
+			nodes = append(nodes, u)
+		}
 	}
-	return nodes
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
 }
 
 // profits has, for each set of destinations, its admitted subset with the highest price, and that price.
@@ -149,8 +160,11 @@ func (t *table) price(q *bcp.Query, bands ...int) bool {
 			}
 		}
 		if e := t.entries[band][best]; best != 0 {
-			if twice := t.repeated(e.arcs); len(twice) > 0 || !t.allFree(e.arcs, band) {
-				t.begin(band, best, slices.Concat(e.watched, twice))
+			if nodes := t.overused(e.arcs); len(nodes) > 0 || !t.allFree(e.arcs, band) {
+				if t.doubted = e; len(nodes) > 0 {
+					band = e.band // That is a fault on all bands that share the entry.
+				}
+				t.begin(band, best, slices.Concat(e.watched, nodes))
 				continue
 			}
 			q.Note(t.part(band, e.arcs, members(served[best])))
