@@ -1,6 +1,7 @@
 package tsptw
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -159,6 +160,11 @@ func (a *annealer) anneal(moves int, heat float64, stopped func() bool) (best []
 				a.targets[v] = append(a.targets[v], a.Head[arc])
 			}
 		}
+		// Where windows rule out so little, it is the cheap arcs that are worth a try.
+		if targets, cost := a.targets[v], a.cost[a.pair(v, 0):]; len(targets) > 48 {
+			slices.SortFunc(targets, func(u, w int32) int { return cmp.Compare(cost[u], cost[w]) })
+			a.targets[v] = targets[:16]
+		}
 	}
 	var changes, times []float64
 	for range 200 {
@@ -226,12 +232,13 @@ func (s *solver) improve(r *method.Run) (bool, error) {
 	path := slices.Concat([]int32{0}, starts[0].Order, []int32{s.end()})
 	a := s.root.newAnnealer(r.Random)
 	for !r.Stopped() {
-		size := min(12+r.Random.IntN(60), s.nodes)
+		// The wider the windows, the further apart in a tour are the nodes that could be neighbours.
+		size := min(12+r.Random.IntN(max(60, 2*a.Arcs()/s.nodes)), s.nodes)
 		from := min(max(r.Random.IntN(s.nodes+size/2)-3*size/4, 0), s.nodes-size)
 		stretch := path[from : from+size]
 		a.load(path, a.Earliest[0], a.Latest[s.end()])
 		a.load(stretch, a.ahead[from].time, a.back[from+size-1].time)
-		found := a.anneal(30*size, 0.15*(0.3+r.Random.Float64()), r.Stopped)
+		found := a.anneal(30*min(size, 70), 0.15*(0.3+r.Random.Float64()), r.Stopped)
 		if found != nil && s.length(found) <= s.length(stretch) {
 			if copy(stretch, found); s.length(path) < r.Best() {
 				if err := s.offer(r, path); err != nil {

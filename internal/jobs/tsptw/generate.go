@@ -14,7 +14,7 @@ import (
 var families = []native.Family{
 	{Name: "tiny", Summary: "12 customers in a square, with windows up to 100 wide", Write: plane(12, 100)},
 	{Name: "narrow", Summary: "200 customers in a square, with windows up to 80 wide", Write: plane(200, 80)},
-	{Name: "wide", Summary: "80 customers in a square, with windows up to 200 wide", Write: plane(80, 200)},
+	{Name: "wide", Summary: "150 customers in a square, with windows up to 140 wide", Write: plane(150, 140)},
 	{Name: "crane", Summary: "100 moves of a stacker crane, asymmetric and with service times, with windows 900 wide", Write: crane(100, 900)},
 }
 

@@ -41,6 +41,8 @@ type relaxation struct {
 	width   int
 	widened bool
 	pending *labelling
+	// plain says that the windows are loose, and that the last point keeps them.
+	plain bool
 	// split is the one that the last labelling suggests.
 	split split
 }

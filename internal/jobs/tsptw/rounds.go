@@ -74,6 +74,7 @@ func (x *relaxation) refine(p *bcp.Point, bound *float64) ([]state, bool) {
 		return nil, false
 	}
 	late = x.graph.RefineWalks(next.Layers, p.X, 0, walks, p.Random) > 0 || late
+	x.plain = !late && x.loose()
 	pr, divide := x.prices(p), false
 	if !st.Branch {
 		next.Bounds = append(slices.Clip(st.Bounds), pr.base)
@@ -115,8 +116,9 @@ func (d *data) child(st state, open []bool, earliest, latest []float64) []state 
 }
 
 // widest is the width from which a state is divided instead. Branching on arcs makes many parts, so each gets less.
+// So does a state that is nearly a plain travelling salesman problem, for which branch and cut is much the better method.
 func (x *relaxation) widest() int {
-	if x.state.Branched {
+	if x.state.Branched || x.plain {
 		return (x.solver.labels + 63) / 64
 	}
 	return x.solver.labels
@@ -136,7 +138,7 @@ func (x *relaxation) label(r *method.Run, pr *prices, stalled bool, bound *float
 			return false
 		}
 		x.solver.refused = errors.Join(x.solver.refused, x.offer(r, l.best))
-		x.width, x.widened, x.split, x.pending = l.width, l.width == x.widest(), l.split, nil
+		x.width, x.widened, x.split, x.pending = l.width, l.width >= x.widest(), l.split, nil
 		*bound, x.labelling = max(*bound, l.bound), x.labelling+l.work+1
 	}
 	return true

@@ -89,6 +89,19 @@ func (d *data) space(open []bool, earliest, latest []float64) *space {
 // before reports whether every tour has one node before another.
 func (s *space) before(i, j int32) bool { return s.Earliest[j]+s.least[s.pair(j, i)] > s.Latest[i] }
 
+// loose reports whether fewer than one in ten pairs of customers have a fixed order.
+func (s *space) loose() bool {
+	ordered := 0
+	for i := int32(1); i < s.end(); i++ {
+		for j := int32(1); j < s.end(); j++ {
+			if s.before(i, j) {
+				ordered++
+			}
+		}
+	}
+	return 20*ordered < (s.nodes-2)*(s.nodes-3)
+}
+
 // narrow drops arcs and shrinks windows by the rules of Ascheuer, Fischetti and Grötschel (2001), and by the time that all
 // nodes before or after a node take together. It changes open to match, and returns nil if no tour is left.
 func (d *data) narrow(open []bool, earliest, latest []float64) *space {
