@@ -108,7 +108,7 @@ func TestRoundsAndBranchingAgreeWithEnumeration(t *testing.T) {
 			branching++
 		case st.Splits > 0:
 			splits++
-		case st.Layers.Count() > 0:
+		case len(slices.Concat(st.Layers...)) > 0:
 			rounds++
 		}
 	}

@@ -14,7 +14,7 @@ type Span struct {
 	From, To float64
 }
 
-// Region is a set of copies that holds all those of some node, and not the start. So a walk to that node enters it.
+// Region is a set of copies that holds all those of one node and none of another, so a walk between the two enters it.
 // It names no copy by its number, and keeps its meaning in a refined graph.
 type Region []Span
 
@@ -57,49 +57,21 @@ func (g *Graph) region(copies []int32) (region Region) {
 	return region
 }
 
-// Connector separates the cuts that say that a node is reached from the root in the layered graph.
+// Connector separates the cuts that say that one node is reached from another in the layered graph.
 type Connector struct {
 	graph *Graph
-	flow  *graph.Flow
-	// capacity has the layered arcs, an arc from each copy to a sink for its node, and one to each copy from a source.
-	capacity []float64
-	// loaded says that the flow has these capacities, and not none.
-	loaded bool
+	// flow has the layered arcs, an arc from each copy to a sink for its node, and one to each copy from a source.
+	flow *graph.Flow
 }
 
 // NewConnector keeps its memory from call to call.
 func NewConnector(g *Graph) *Connector {
-	tail, head := slices.Clone(g.Tail), slices.Clone(g.Head)
+	copies, sinks, sources := make([]int32, g.Nodes), make([]int32, g.Nodes), make([]int32, g.Nodes)
 	for c, v := range g.Node {
-		tail, head = append(tail, int32(c)), append(head, int32(g.Nodes)+v)
+		copies[c], sinks[c], sources[c] = int32(c), int32(g.Nodes)+v, int32(g.Nodes+g.Network.Nodes)+v
 	}
-	capacity := slices.Repeat([]float64{2}, len(tail))
-	for c, v := range g.Node {
-		tail, head, capacity = append(tail, int32(g.Nodes+g.Network.Nodes)+v), append(head, int32(c)), append(capacity, 0)
-	}
-	return &Connector{graph: g, flow: graph.NewFlow(graph.New(g.Nodes+2*g.Network.Nodes, tail, head)), capacity: capacity}
-}
-
-// Separate returns regions, each with all copies of one of the targets, that z enters by less than 1 - violation.
-// It passes over a target that lies wholly in a region which it has found, as that would mostly give the same again.
-func (s *Connector) Separate(z []float64, root int32, targets []int32, violation float64) (regions []Region) {
-	g := s.graph
-	copy(s.capacity, z[:g.Arcs()])
-	s.flow.Load(s.capacity)
-	s.loaded = true
-	behind := make([]bool, g.Network.Nodes)
-	for _, v := range targets {
-		sink := int32(g.Nodes) + v
-		if s.flow.Clear(); behind[v] || v == root || s.flow.Push(g.first[root], sink, 1) >= 1-violation {
-			continue
-		}
-		region := g.region(slices.Clone(s.flow.SinkSide(sink)[1:]))
-		for _, span := range region {
-			behind[span.Node] = behind[span.Node] || math.IsInf(span.From, -1) && math.IsInf(span.To, 1)
-		}
-		regions = append(regions, region)
-	}
-	return regions
+	wider := graph.New(g.Nodes+2*g.Network.Nodes, slices.Concat(g.Tail, copies, sources), slices.Concat(g.Head, sinks, copies))
+	return &Connector{graph: g, flow: graph.NewFlow(wider)}
 }
 
 // Between returns a region with all copies of the node to and none of the node from, which the listed arcs enter by less
@@ -107,10 +79,6 @@ func (s *Connector) Separate(z []float64, root int32, targets []int32, violation
 // length of the list, which should hold only arcs that z uses.
 func (s *Connector) Between(z []float64, arcs []int32, from, to int32, violation float64) Region {
 	g := s.graph
-	if s.loaded {
-		s.flow.Load(make([]float64, len(s.capacity)))
-		s.loaded = false
-	}
 	s.flow.Clear()
 	for _, e := range arcs {
 		s.flow.Widen(e, z[e])

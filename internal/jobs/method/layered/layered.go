@@ -20,32 +20,18 @@ type Network struct {
 	Length []float64
 	// Earliest and Latest are the window of each node. A walk that comes early waits. Latest is finite.
 	Earliest, Latest []float64
-	// Resets, if set, marks the arcs that go back to their head's earliest level. A loop of this sort is a relay.
-	Resets []bool
 }
 
 // Arrival is the level at the head of an arc for one at its tail, and whether that is within the window.
 func (n *Network) Arrival(arc int32, level float64) (float64, bool) {
 	head := n.Head[arc]
-	level += n.Length[arc]
-	inTime := level <= n.Latest[head] && n.Earliest[head] <= n.Latest[head]
-	if n.Resets != nil && n.Resets[arc] {
-		return n.Earliest[head], inTime
-	}
-	return max(level, n.Earliest[head]), inTime
+	level = max(level+n.Length[arc], n.Earliest[head])
+	return level, level <= n.Latest[head]
 }
 
 // Layers has the rising levels of each node's copies, beside the one at Earliest that every node has. It is all that a
 // relaxation needs to store. Nil is the coarsest.
 type Layers [][]float64
-
-// Count is the number of levels.
-func (l Layers) Count() (count int) {
-	for _, levels := range l {
-		count += len(levels)
-	}
-	return count
-}
 
 // add reports whether a level is new.
 func (l Layers) add(v int32, level float64) bool {

@@ -9,7 +9,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/graph"
 )
 
-// randomNetwork is complete, with real lengths, some of them zero, and with relays for odd seeds.
+// randomNetwork is complete, with real lengths, some of them zero.
 func randomNetwork(seed uint64) *Network {
 	const nodes = 5
 	random, n := rand.New(rand.NewPCG(seed, 0)), &Network{}
@@ -19,9 +19,7 @@ func randomNetwork(seed uint64) *Network {
 		n.Earliest, n.Latest = append(n.Earliest, earliest), append(n.Latest, earliest+1+6*random.Float64())
 		for v := range int32(nodes) {
 			if u != v {
-				tail, head, n.Length, n.Resets = append(tail, u), append(head, v), append(n.Length, max(0, 4*random.Float64()-0.4)), append(n.Resets, false)
-			} else if seed%2 == 1 && u%2 == 1 {
-				tail, head, n.Length, n.Resets = append(tail, u), append(head, v), append(n.Length, 0), append(n.Resets, true)
+				tail, head, n.Length = append(tail, u), append(head, v), append(n.Length, max(0, 4*random.Float64()-0.4))
 			}
 		}
 	}
@@ -29,20 +27,17 @@ func randomNetwork(seed uint64) *Network {
 	return n
 }
 
-// walks visits those from node 0 that enter no node twice but by one relay, and says which keep the windows.
+// walks visits those from node 0 that enter no node twice, and says which keep the windows.
 func walks(n *Network, visit func(walk []int32, inTime bool)) {
 	var extend func(walk []int32, v int32, level float64, inTime bool)
 	extend = func(walk []int32, v int32, level float64, inTime bool) {
 		for _, a := range n.Out(v) {
 			w := n.Head[a]
-			if w == 0 || slices.Contains(walk, a) || w != v && slices.ContainsFunc(walk, func(b int32) bool { return n.Head[b] == w }) {
+			if w == 0 || slices.ContainsFunc(walk, func(b int32) bool { return n.Head[b] == w }) {
 				continue
 			}
 			next, longer := math.Max(level+n.Length[a], n.Earliest[w]), append(slices.Clip(walk), a)
 			kept := inTime && next <= n.Latest[w]
-			if n.Resets[a] {
-				next = n.Earliest[w]
-			}
 			visit(longer, kept)
 			extend(longer, w, next, kept)
 		}
@@ -56,14 +51,15 @@ func trace(g *Graph, walk []int32) []float64 {
 	c, _ := g.Copies(0)
 	for _, a := range walk {
 		at := slices.IndexFunc(g.Out(c), func(e int32) bool { return g.Arc[e] == a })
-		if at >= 0 {
-			z[g.Out(c)[at]], c = 1, g.Head[g.Out(c)[at]]
-		} else if !g.Network.Resets[a] || g.Level[c] > g.Network.Earliest[g.Node[c]] {
+		if at < 0 {
 			return nil
 		}
+		z[g.Out(c)[at]], c = 1, g.Head[g.Out(c)[at]]
 	}
 	return z
 }
+
+func count(l Layers) int { return len(slices.Concat(l...)) }
 
 func TestFullGraphHasExactlyTheWalksInTime(t *testing.T) {
 	for seed := range uint64(30) {
@@ -72,7 +68,7 @@ func TestFullGraphHasExactlyTheWalksInTime(t *testing.T) {
 			n.Length[a] = math.Round(4*n.Length[a]) / 4
 		}
 		layers, ok := n.Full(10_000, 0)
-		if _, fits := n.Full(layers.Count(), 0); !ok || fits {
+		if _, fits := n.Full(count(layers), 0); !ok || fits {
 			t.Fatalf("seed %d: the limit gives %v and %v", seed, ok, fits)
 		}
 		g := n.Unfold(layers, 0)
@@ -90,24 +86,21 @@ func TestRefiningRemovesLateWalksAndNoOthers(t *testing.T) {
 		n := randomNetwork(seed)
 		g := n.Unfold(nil, 0)
 		walks(n, func(walk []int32, inTime bool) {
-			for z := trace(g, walk); z != nil && !inTime; z = trace(g, walk) {
-				layers, added := g.Layers(), 0
-				switch {
-				case seed%3 == 0:
-					added = g.RefineArcs(layers, z, 0)
-				case seed%4 == 0:
-					added = g.RefineWalks(layers, z, 0, 1, rand.New(rand.NewPCG(seed, 1)))
-				case seed%2 == 0:
-					added = g.RefinePaths(layers, z, 0)
-				default:
-					added = n.Forbid(layers, walk)
-				}
-				if added == 0 || layers.Count() != g.layers.Count()+added {
-					t.Fatalf("seed %d: the late walk %v adds %d layers", seed, walk, added)
-				}
-				if g, refined = n.Unfold(layers, 0), refined+1; seed%3 > 0 && trace(g, walk) != nil {
-					t.Fatalf("seed %d: the late walk %v is still there", seed, walk)
-				}
+			z := trace(g, walk)
+			if z == nil || inTime {
+				return
+			}
+			layers, added := g.Layers(), 0
+			if seed%2 == 0 {
+				added = g.RefineWalks(layers, z, 0, 1, rand.New(rand.NewPCG(seed, 1)))
+			} else {
+				added = g.RefinePaths(layers, z, 0)
+			}
+			if added == 0 || count(layers) != count(g.layers)+added {
+				t.Fatalf("seed %d: the late walk %v adds %d layers", seed, walk, added)
+			}
+			if g, refined = n.Unfold(layers, 0), refined+1; trace(g, walk) != nil {
+				t.Fatalf("seed %d: the late walk %v is still there", seed, walk)
 			}
 		})
 		walks(n, func(walk []int32, inTime bool) {
@@ -139,15 +132,14 @@ func TestRegionsCutOffThePointAndHoldInFinerGraphs(t *testing.T) {
 			}
 			return sum
 		}
-		connector, all := NewConnector(g), make([]int32, g.Arcs())
-		for e := range all {
-			all[e] = int32(e)
+		separate := func(g *Graph, z []float64) Region {
+			all := make([]int32, g.Arcs())
+			for e := range all {
+				all[e] = int32(e)
+			}
+			return NewConnector(g).Between(z, all, 0, target, 0.01)
 		}
-		regions := connector.Separate(z, 0, []int32{target}, 0.01)
-		if region := connector.Between(z, all, 0, target, 0.01); !slices.Equal(region, slices.Concat(regions...)) {
-			t.Errorf("seed %d: the same cut is %v and %v", seed, region, regions)
-		}
-		for _, region := range regions {
+		if region := separate(g, z); region != nil {
 			if found++; entered(g, region, z) >= 0.99 {
 				t.Errorf("seed %d: %v is not violated", seed, region)
 			}
@@ -156,7 +148,7 @@ func TestRegionsCutOffThePointAndHoldInFinerGraphs(t *testing.T) {
 					return
 				}
 				z := trace(finer, walk)
-				if entered(finer, region, z) < 1 || NewConnector(finer).Separate(z, 0, []int32{target}, 0.01) != nil {
+				if entered(finer, region, z) < 1 || separate(finer, z) != nil {
 					t.Fatalf("seed %d: walk %v is cut off, perhaps by %v", seed, walk, region)
 				}
 			})

@@ -77,17 +77,9 @@ func (g *Graph) RefineWalks(layers Layers, z []float64, root int32, count int, r
 	return added
 }
 
-// Forbid adds layers so that a walk, which is given by the network's arcs and starts at Earliest, is no longer in the layered
-// graph. It corrects only the shortest end of the walk that suffices, and returns the number of new layers. That is zero
-// if the walk keeps all windows, or is gone already. The layers are those of Graph.Layers.
-func (n *Network) Forbid(layers Layers, walk []int32) int {
-	if len(walk) == 0 {
-		return 0
-	}
-	return n.forbid(layers, n.Earliest[n.Tail[walk[0]]], walk)
-}
-
-// forbid is Forbid for a walk from the copy at any level.
+// forbid adds layers so that a walk from the copy at some level, which is given by the network's arcs, is no longer in the
+// layered graph. It corrects only the shortest end of the walk that suffices, and returns the number of new layers. That is
+// zero if the walk keeps all windows, or is gone already.
 func (n *Network) forbid(layers Layers, start float64, walk []int32) (added int) {
 	// rounded has the level at the tail of each arc in the layered graph as it stands.
 	rounded := make([]float64, len(walk))
@@ -110,28 +102,11 @@ func (n *Network) forbid(layers Layers, start float64, walk []int32) (added int)
 		}
 		if from+len(exact) < len(walk) {
 			for k, level := range exact {
-				added += n.correct(layers, n.Head[walk[from+k]], level)
+				if v := n.Head[walk[from+k]]; level > n.Earliest[v] && layers.add(v, level) {
+					added++
+				}
 			}
 			break
-		}
-	}
-	return added
-}
-
-func (n *Network) correct(layers Layers, v int32, level float64) (added int) {
-	if level > n.Earliest[v] && layers.add(v, level) {
-		return 1
-	}
-	return 0
-}
-
-// RefineArcs corrects every arc that has a value above least and whose arrival is rounded down, and returns the number of
-// new layers. It makes larger graphs than RefinePaths, but also acts where no single path is late.
-func (g *Graph) RefineArcs(layers Layers, z []float64, least float64) (added int) {
-	for e, a := range g.Arc {
-		if z[e] > max(least, used) {
-			arrival, _ := g.Network.Arrival(a, g.Level[g.Tail[e]])
-			added += g.Network.correct(layers, g.Network.Head[a], arrival)
 		}
 	}
 	return added
