@@ -142,6 +142,7 @@ func TestReadsWhatSpreadsheetsSave(t *testing.T) {
 		"no padding":              {";;;;;;", "", ";;;;;", "", ";\n", "\n"},
 		"spaces":                  {";", " ; "},
 		"a caption":               {`"Network Nodes"`, "sep=;\nSpring plan, 2nd draft\n\nNETWORK NODES"},
+		"notes":                   {`"Node";`, "# draft\nas of May;;\nNode;", `"C";11`, "# closes soon\nC;11"},
 		"thousands":               {"10;4500;4000", "10;4,500;4 000", "20;4000;4000", "20;4,000;4'000", "9000", "9,000", "1900", "1,900"},
 		"German thousands":        {"4500", "4.500", ";4000;4000", ";4.000;4000,0", "9000;9000", "9.000;9000", "9000;1900", "9.000;1900", ".", ","},
 		"other headers":           {"Node1", "From yard", "Node2", "To yard", `"Distance"`, "Distance (Miles)", "BlockID", "block"},

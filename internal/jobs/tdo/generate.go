@@ -50,7 +50,12 @@ func (r railway) draw(random *rand.Rand) *Problem {
 		}
 		places = append(places, at)
 	}
-	slices.SortStableFunc(pairs, func(a, b Track) int { return cmp.Compare(a.Miles, b.Miles) })
+	slices.SortFunc(pairs, func(a, b Track) int {
+		if a.Miles != b.Miles {
+			return cmp.Compare(a.Miles, b.Miles)
+		}
+		return cmp.Or(cmp.Compare(a.Ends[1], b.Ends[1]), cmp.Compare(a.Ends[0], b.Ends[0]))
+	})
 	parts, beside := graph.NewSets(r.yards), r.tracks-r.yards+1
 	var tree [][2]int32
 	for _, track := range pairs {

@@ -213,7 +213,7 @@ func (m *master) addPath(b int32, legs []Leg) bool {
 			m.put(&t.tons[i], tons)
 		}
 	}
-	m.columns[j].cost = cost - c.ideal
+	m.columns[j].cost = min(cost-c.ideal, largest) // HiGHS cannot work with a price that stands for "never".
 	return true
 }
 

@@ -76,9 +76,9 @@ func letters(text string) string {
 	}, text)
 }
 
-// firstTitle matches a section's title, and the header below it up to its first separator.
+// firstTitle matches a section's title, any notes below it, and its header up to its first separator.
 var firstTitle = regexp.MustCompile(`(?im)^[ \t",;|]*(?:network(?:[ _]*nodes)?|blocks|crew[ _]*segments|parameters)[ \t",;|]*\n` +
-	`[\s",;|]*[^\n\t,;|]+([\t,;|])`)
+	`(?:[^\n\t,;|]*[ \t",;|]*\n)*[ \t",;|]*[^\n\t,;|]+([\t,;|])`)
 
 func recognises(_ string, head []byte) bool {
 	for _, title := range firstTitle.FindAll(head, len(layout)) {
@@ -130,6 +130,7 @@ func (s *sheet) cut(text []byte) {
 			section, seen[title], header = title, true, nil
 		case section < 0:
 			s.fail(line, "this row mixes separators")
+		case len(cells) == 1 && (header == nil || strings.HasPrefix(cells[0], "#")): // a note
 		case header == nil:
 			header, places = cells, s.columns(section, line, cells)
 		case len(cells) > len(header) && s.separator == ',':

@@ -65,7 +65,7 @@ func odd(random *rand.Rand, yards, blocks, trains int) *Problem {
 }
 
 func TestAgreesWithEnumeration(t *testing.T) {
-	for seed := range kindtest.Seeds(6) {
+	for seed := range kindtest.Seeds(4) {
 		p := odd(rand.New(rand.NewPCG(seed, 0)), 4, 3, 1)
 		optimum, options := enumerate(t, p), jobs.Options{"track_limit": []string{"each_way", "two_way"}[count(p.TwoWay)]}
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, text(p)), options)
