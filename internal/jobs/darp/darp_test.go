@@ -378,6 +378,7 @@ func TestFaultsAreNamedWithTheirLine(t *testing.T) {
 		"4 6 0 1 -2 0 100\n5 0 0 0 0 0 100 => ": "the file has 4 stops",
 		"5 0 0 0 0 => 5 0 0 0 1":                "file:7: only the end depot",
 	})
+	kindtest.Rejects(t, Kind, "1 0 9 1 9\n0 0 0 0 0 0 9\n1 0 0 0 0 0 8\n", map[string]string{"0 0 8 => 1 0 8": "file:3: the end depot has a load"})
 	kindtest.Rejects(t, Kind, kindtest.Generate(t, Kind, "tiny", 1), map[string]string{
 		"|N|: 7 => |N|: 8":          "the file ends after 7 of 8 requests",
 		"|N|: 7 => |N|: 6":          "file:14: there are more than 6 requests",

@@ -100,6 +100,8 @@ func (w reader) cordeau(p *Problem) {
 		w.Fail("there are %d requests, and at most %d can be solved", n, mostRequests)
 	case len(p.Stops) == 2*n+1:
 		p.Stops = append(p.Stops, p.Stops[0])
+	case p.Stops[2*n+1].Load != 0:
+		w.Fail("the end depot has a load")
 	}
 	for r := 1; r <= n && !w.Failed(); r++ {
 		if load := p.Stops[r].Load; load < 0 || load != -p.Stops[n+r].Load {

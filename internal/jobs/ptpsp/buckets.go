@@ -3,6 +3,7 @@ package ptpsp
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"sort"
 	"time"
@@ -13,8 +14,12 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
-// slow is the time of a round from which it is worth dividing.
-const slow = 200 * time.Millisecond
+const (
+	// slow is the time of a round from which it is worth dividing.
+	slow = 200 * time.Millisecond
+	// Beyond so many slots in all buckets, or so late an end, HiGHS' tolerances cannot be trusted to tell slots apart.
+	longestDay, latestEnd = 10_000_000, 10_000_000_000
+)
 
 // partition is the durable state of time-bucket refinement.
 type partition struct {
@@ -68,6 +73,9 @@ func (s *solver) refine(r *method.Run) (wire.Outcome, error) {
 func (s *solver) round(r *method.Run, state partition) (step refine.Step[partition], x *relaxation, err error) {
 	if x = s.relax(state, s.highest(r)); x == nil {
 		return refine.Step[partition]{Done: true}, nil, nil
+	}
+	if n := len(x.points); x.points[n-1]-x.points[0] > longestDay || x.points[n-1] > latestEnd {
+		return step, x, fmt.Errorf("method buckets takes at most %d slots, which end by %d; use method orders", longestDay, latestEnd)
 	}
 	var chosen []sequence
 	step.Nodes = 1

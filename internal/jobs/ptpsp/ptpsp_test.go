@@ -217,14 +217,16 @@ func TestTheNumberOfSlotsCostsNothing(t *testing.T) {
 		Activities:  slices.Repeat([]Activity{{Duration: 5, Deadline: far}}, 3),
 		Precedences: []Precedence{{From: 0, To: 1}, {From: 1, To: 2}, {From: 0, To: 2, MaxLag: new(4)}},
 	}
-	for _, name := range exact {
-		kindtest.Expect(t, inline.Job{Instance: kindtest.Read(t, Kind, p.text()), Options: jobs.Options{"method": name}, Slots: 1}, inf)
-	}
+	kindtest.Expect(t, inline.Job{Instance: kindtest.Read(t, Kind, p.text()), Slots: 1}, inf)
 	p.Resources, p.Precedences = []Resource{{Windows: [][2]int{{0, 8}, {far / 2, far}}}}, nil
 	for a := range p.Activities {
 		p.Activities[a].Resources = []int{0}
 	}
 	kindtest.Expect(t, inline.Job{Instance: kindtest.Read(t, Kind, p.text()), Slots: 1}, far/2+10)
+	s, err := inline.Solve(inline.Job{Instance: kindtest.Read(t, Kind, p.text()), Options: jobs.Options{"method": "buckets"}, Slots: 1})
+	if err != nil || !strings.Contains(s.Status().Reason, "use method orders") {
+		t.Errorf("buckets give %+v, %v", s.Status(), err)
+	}
 }
 
 func TestTheHeuristicsScheduleAHundredActivities(t *testing.T) {
