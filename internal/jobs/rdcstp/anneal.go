@@ -2,6 +2,7 @@ package rdcstp
 
 import (
 	"slices"
+	"time"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method"
 )
@@ -46,8 +47,9 @@ func (s *solver) anneal(r *method.Run, parent []int32, heat float64, progress fu
 	}
 	// batch is the number of moves between two looks at the clock.
 	spread, least, batch := t.spread(), min(t.total, r.Best()), min(2000, 2*s.Nodes*s.Nodes)
-	t.fine = spread
+	t.fine = spread * max(float64(s.Nodes)/40, 1) // A large tree that strays far is slow to come back.
 	var best []int32
+	offered := r.Elapsed()
 	for done := 0.0; done < 1 && !r.Stopped(); done = progress() {
 		temperature, broken := spread*(heat+(cold-heat)*done), 0
 		for range batch {
@@ -62,6 +64,13 @@ func (s *solver) anneal(r *method.Run, parent []int32, heat float64, progress fu
 		}
 		if t.fine *= 0.97; broken > batch*4/5 {
 			t.fine = min(t.fine*1.06, 1e12*spread)
+		}
+		// A long task must not keep what it has found until its end.
+		if best != nil && r.Elapsed() > offered+200*time.Millisecond {
+			if err := s.offer(r, best); err != nil {
+				return err
+			}
+			best, offered = nil, r.Elapsed()
 		}
 	}
 	if best == nil {

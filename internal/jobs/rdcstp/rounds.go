@@ -13,8 +13,9 @@ import (
 
 const stateVersion = 1
 
-// mostPotentials bounds the copies times the nodes, and so a slot's memory. A graph of that size is refined no further.
-const mostPotentials = 8 << 20
+// mostCopies is the size from which a graph is refined no further. It bounds a slot's memory, which goes with the copies
+// times the nodes, and the time of one pricing, which cannot be stopped and goes with the copies times the arcs.
+func (s *solver) mostCopies() int { return min(8<<20/s.Nodes, 256<<20/(s.Arcs()+1)) }
 
 // state holds the trees that have only open arcs.
 type state struct {
@@ -43,12 +44,12 @@ func proving(full bool) func(*solver, *method.Run) (wire.Outcome, error) {
 				return wire.Outcome{}, err
 			}
 		}
-		if 2*s.Nodes*s.Nodes > mostPotentials {
+		if s.mostCopies() < 2*s.Nodes {
 			return wire.Outcome{Proof: &wire.Proof{Bound: r.Task.Bound, Cutoff: inf, Final: true}}, nil
 		}
 		loop := refine.Loop[state]{Version: stateVersion, Round: s.work}
 		if full && len(r.Task.Node) == 0 {
-			loop.First.Layers, _ = s.usable.Full(mostPotentials/s.Nodes, s.root)
+			loop.First.Layers, _ = s.usable.Full(s.mostCopies(), s.root)
 		}
 		return loop.Solve(r)
 	}
@@ -155,21 +156,24 @@ func (x *round) load(r *method.Run, st state) error {
 func (x *round) advance(r *method.Run) (settled bool, err error) {
 	x.choose()
 	for range min(max(x.Nodes/4, 10), 20) {
-		x.iterate()
+		// With few variables in play an iteration is too short to be worth a look at the clock.
+		if x.iterate(); len(x.shares) > 100_000 && r.Stopped() {
+			break
+		}
 	}
 	bound := x.price()
 	x.bound = max(x.bound, bound)
+	r.Progress(wire.Progress{Bound: x.bound})
 	if x.pricings++; x.pricings%spell != 0 {
 		return false, nil
 	}
-	r.Progress(wire.Progress{Bound: x.bound})
 	if err := x.offer(r, x.guided(r)); err != nil || x.bound >= r.Cutoff() {
 		return false, err
 	}
 	g, room := x.graph, r.Cutoff()-bound
 	next, added, kept := state{Open: make(arcSet, len(x.open)), Layers: g.Layers()}, 0, 0
 	solved := math.Abs(x.objective()-bound) < room/20
-	if len(x.potential) < mostPotentials {
+	if g.Nodes < x.mostCopies() {
 		added = g.RefinePaths(next.Layers, x.z(supported), x.root)
 	}
 	x.affordable(room+1e-12*math.Abs(bound), next.Open.add)

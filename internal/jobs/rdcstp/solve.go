@@ -23,7 +23,7 @@ var methods = method.Methods[*solver]{
 
 // Plan implements native.Problem.
 func (p *Problem) Plan(options jobs.Options) jobs.Plan {
-	return methods.Plan(options, p.spanning()*(1-1e-12), 50*time.Millisecond+time.Duration(p.Nodes)*5*time.Millisecond)
+	return methods.Plan(options, p.spanning()*(1-1e-12), 50*time.Millisecond+time.Duration(min(p.Nodes, 400))*5*time.Millisecond)
 }
 
 type solver struct {
