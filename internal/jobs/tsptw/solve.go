@@ -23,7 +23,7 @@ const usualLabels = 500_000
 
 var labelsOption = jobs.Option{
 	Key: "labels", Type: jobs.Int, Max: 1e8,
-	Help: "the most paths of one length that dynamic programming keeps, at about 500 bytes each; 0 turns it off (default 500000)",
+	Help: "the most paths of one length that dynamic programming keeps; 0 turns it off (default 500000)",
 }
 
 // Plan implements native.Problem.

@@ -3,7 +3,7 @@
 //
 // With a copy for every level that can be reached, the walks of the layered graph are exactly those that keep the limits.
 // With fewer, levels are rounded down, so it has all those walks and some more: it is a relaxation, which gets tighter with
-// each copy (Riedler, Ruthmair and Raidl, 2019). Levels are real numbers, summed from the start of a walk and compared
+// each copy (Riedler, 2018). Levels are real numbers, summed from the start of a walk and compared
 // without a tolerance. A caller that wants one adds it to Latest.
 package layered
 
