@@ -5,7 +5,7 @@ instances:
   - {kind: cconfl, family: mo-75x75, seeds: 1}
   - {kind: cconfl, family: ms-75x75, seeds: 1}
   - {kind: cconfl, family: mq-100x100, seeds: 1}
-time_limit: 15s
+time_limit: 10s
 slots: 2
 configs:
   - name: coppice

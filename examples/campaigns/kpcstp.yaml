@@ -5,7 +5,7 @@ instances:
   - {kind: kpcstp, family: dense-100, seeds: 1}
   - {kind: kpcstp, family: planar-300, seeds: 1}
   - {kind: kpcstp, family: random-300, seeds: 1}
-time_limit: 15s
+time_limit: 10s
 slots: 2
 configs:
   - name: coppice

@@ -5,7 +5,7 @@ instances:
   - {kind: steiner, family: sparse, seeds: 1}
   - {kind: steiner, family: prizes, seeds: 1}
   - {kind: steiner, family: hypercube, seeds: 1}
-time_limit: 15s
+time_limit: 10s
 slots: 2
 configs:
   - name: coppice

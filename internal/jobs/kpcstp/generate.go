@@ -15,9 +15,11 @@ import (
 // and a capacity of one to four fifths of all weight.
 func families() []native.Family {
 	list := []native.Family{{Name: "tiny", Summary: "a planar graph of 20 nodes with weights of 1 to 10", Write: writer(20, planar, true)}}
-	for _, n := range []int{50, 100, 200, 300, 500, 1000} {
+	for _, n := range []int{50, 100, 200, 300, 500, 1000, 2000, 4000} {
+		if n <= 1000 {
+			list = append(list, native.Family{Name: fmt.Sprint("dense-", n), Summary: "a complete graph", Write: writer(n, complete, false)})
+		}
 		list = append(list,
-			native.Family{Name: fmt.Sprint("dense-", n), Summary: "a complete graph", Write: writer(n, complete, false)},
 			native.Family{Name: fmt.Sprint("planar-", n), Summary: "short edges that do not cross", Write: writer(n, planar, false)},
 			native.Family{Name: fmt.Sprint("random-", n), Summary: "5% or 10% of the short edges", Write: writer(n, scattered, false)},
 			native.Family{Name: fmt.Sprint("weighted-", n), Summary: "planar, with weights of 1 to 10", Write: writer(n, planar, true)})
