@@ -43,7 +43,7 @@ func (s *solver) newRelaxation() *relaxation {
 	n := len(s.prize)
 	return &relaxation{
 		solver: s, search: volume.New([]float64{0}), known: map[string]bool{}, scale: max(slices.Max(append(slices.Clone(s.weight), 0)), 1e-9),
-		length: make([]float64, len(s.Problem.Edges)+n), parent: make([]int32, n), inside: make([]bool, n), key: make([]float64, n),
+		length: make([]float64, len(s.Edges)+n), parent: make([]int32, n), inside: make([]bool, n), key: make([]float64, n),
 	}
 }
 
@@ -60,8 +60,8 @@ func (x *relaxation) mark(set []int32, value bool) {
 
 // solve is the volume.Relaxation, for a tree that hangs on the root.
 func (x *relaxation) solve(root int32, multipliers, gradient []float64) float64 {
-	spokes := x.length[len(x.Problem.Edges):]
-	for e := range x.Problem.Edges {
+	spokes := x.length[len(x.Edges):]
+	for e := range x.Edges {
 		x.length[e] = x.Length[2*e]
 	}
 	price := multipliers[0] / x.scale

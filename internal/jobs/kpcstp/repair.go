@@ -45,10 +45,10 @@ func (s *solver) repair(nodes []int32) arbor.Tree {
 func (s *solver) keepOnePart(in []bool) {
 	t, sets, worth := s.span(in), graph.NewSets(len(in)), make([]float64, len(in))
 	for _, e := range t.Edges {
-		sets.Join(s.Problem.Edges[e].From, s.Problem.Edges[e].To)
+		sets.Join(s.Edges[e].From, s.Edges[e].To)
 	}
 	for _, e := range t.Edges {
-		worth[sets.Find(s.Problem.Edges[e].From)] -= s.Problem.Edges[e].Cost
+		worth[sets.Find(s.Edges[e].From)] -= s.Edges[e].Cost
 	}
 	for _, v := range t.Nodes {
 		worth[sets.Find(v)] += s.prize[v]
@@ -70,7 +70,7 @@ func (s *solver) trim(in []bool) {
 	// With all of a leaf's other edges gone, the exclusive or of a node's edges is the one that is left.
 	degree, edge := make([]int, len(in)), make([]int32, len(in))
 	link := func(e int32, count int) {
-		for _, v := range []int32{s.Problem.Edges[e].From, s.Problem.Edges[e].To} {
+		for _, v := range []int32{s.Edges[e].From, s.Edges[e].To} {
 			degree[v], edge[v] = degree[v]+count, edge[v]^e
 		}
 	}
@@ -85,7 +85,7 @@ func (s *solver) trim(in []bool) {
 			if degree[v] > 1 || s.Root != nil && v == *s.Root {
 				continue
 			} else if degree[v] == 1 {
-				gain -= s.Problem.Edges[edge[v]].Cost
+				gain -= s.Edges[edge[v]].Cost
 			}
 			if rate := gain / max(s.weight[v], 1e-30); rate < least {
 				worst, least = v, rate

@@ -20,7 +20,7 @@ func (s *solver) tabu(r *method.Run) (bool, error) {
 	for _, v := range starts[0].Nodes {
 		in[v] = true
 	}
-	edges := s.Problem.Edges
+	edges := s.Edges
 	// spanning runs Kruskal's method over two sorted lists, without one node, until it has so many edges.
 	spanning := func(first, second []int32, without int32, count int) (cost float64) {
 		for sets.Reset(); count > 0; {

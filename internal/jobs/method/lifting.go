@@ -33,11 +33,12 @@ func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (limit flo
 		first, last, crowded := items[from], items[to-1], to-from > coreItems
 		if first.Weight <= room && (first.Profit > 1-1e-6 || crowded && 1-first.Profit < last.Profit) {
 			from, room = from+1, room-first.Weight
-		} else if crowded {
-			to--
-		} else {
+			continue
+		}
+		if !crowded {
 			break
 		}
+		to--
 	}
 	point := make([]float64, len(items))
 	for k, item := range items {

@@ -68,11 +68,11 @@ type Case struct {
 }
 
 // Agree solves random instances by the default methods and by each exact one alone, on 1 and 4 slots, and gives their
-// exported models to HiGHS. All must end at the optimum that make has found by enumeration.
-func Agree(t *testing.T, kind jobs.Kind, seeds int, exact []string, make func(*rand.Rand) Case) {
+// exported models to HiGHS. All must end at the optimum that draw has found by enumeration.
+func Agree(t *testing.T, kind jobs.Kind, seeds int, exact []string, draw func(*rand.Rand) Case) {
 	t.Helper()
 	for seed := range Seeds(seeds) {
-		c := make(rand.New(rand.NewPCG(seed, 0)))
+		c := draw(rand.New(rand.NewPCG(seed, 0)))
 		instance := Vary(t, kind, Read(t, kind, c.Text), c.Options)
 		for i, name := range append([]string{"all"}, exact...) {
 			job := inline.Job{Instance: instance, Options: jobs.Options{"method": name}, Slots: []int{1, 4}[(int(seed)+i)%2], Seed: seed, Hurry: true}

@@ -137,7 +137,7 @@ func (s *search) tailingOff(bounds []float64) bool {
 func (s *search) round(last bool) error {
 	const share = 10
 	began := s.Elapsed()
-	if !(last && (s.Whole || s.Depth == 0)) && s.rounding*share > s.working+began {
+	if due := last && (s.Whole || s.Depth == 0); !due && s.rounding*share > s.working+began {
 		return nil
 	}
 	err := s.problem.Round(&s.Point)
