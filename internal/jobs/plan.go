@@ -20,6 +20,9 @@ type Plan struct {
 	// Leaf names the setting for every other subtree task. If it is empty the search asks for no children, and
 	// solves any that a racer hands back under the first racer's setting.
 	Leaf string
+	// Rules is the number of ways in which a Solve task that is not opaque can work on a node, such as rules of refinement.
+	// Rule 0 always runs. Slots that the tree cannot fill race the others, and the first result counts.
+	Rules int
 	// Contains, if set, reports whether a node holds a checked solution. With it, a solution that contradicts a proof
 	// costs only that proof; without, the whole tree.
 	Contains func(node, solution []byte) bool

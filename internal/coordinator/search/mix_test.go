@@ -65,3 +65,22 @@ func TestASecondRacerHasTheSecondSlotOnlyWhileTheProofIsInReach(t *testing.T) {
 		t.Errorf("with a bound that stands still the racers are %v", s.racers())
 	}
 }
+
+func TestSpareSlotsRaceRulesAndTheFirstResultCounts(t *testing.T) {
+	s := tell(t, func(c *Config) { c.Plan.Opaque, c.Plan.Rules = false, 3 })
+	first := s.next(3, wire.Solve)
+	rivals := s.after(0, 8).Start
+	if len(rivals) != 2 || first.Rule != 0 || rivals[0].Rule != 1 || rivals[1].Rule != 2 {
+		t.Fatalf("started %+v and then %+v", first, rivals)
+	}
+	s.proves(rivals[0], wire.Proof{Bound: 1, Cutoff: inf})
+	again := s.next(8, wire.Solve)
+	if again.Rule != 1 || again.Budget != first.Budget {
+		t.Errorf("a rival that ran out of time was followed by %+v", again)
+	}
+	s.proves(rivals[1], wire.Proof{Bound: 5, Cutoff: inf, Children: []wire.Child{{Node: []byte("tighter"), Bound: 5}}})
+	if next := s.after(0, 8); len(next.Stop) != 2 || len(next.Start) != 3 || string(next.Start[2].Node) != "tighter" {
+		t.Errorf("the winner was followed by %+v", next)
+	}
+	s.expect(Undecided, inf, 5)
+}

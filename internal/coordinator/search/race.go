@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math/bits"
 	"slices"
 	"time"
 
@@ -37,6 +38,28 @@ func (s *Search) startRacer(now time.Duration, mix mix) bool {
 				s.pace(now, mix, s.tree.root, order)
 			}
 			s.start(now, s.tree.root, order)
+			return true
+		}
+	}
+	return false
+}
+
+// raceRule gives a spare slot a busy leaf, under a rule that no task there has. A small cluster has no slot to spare.
+func (s *Search) raceRule(now time.Duration, mix mix) bool {
+	if s.config.Plan.Rules < 2 || mix.slots < 4 {
+		return false
+	}
+	solves := s.active(func(t *task) bool { return t.node != nil && t.node.leaf() && !t.node.Errand })
+	slices.SortStableFunc(solves, func(a, b *task) int { return cmp.Compare(a.node.bound, b.node.bound) })
+	taken := map[*node]uint{}
+	for _, t := range solves {
+		taken[t.node] |= 1 << t.rule
+	}
+	for _, t := range solves {
+		if rule := bits.TrailingZeros(^taken[t.node]); rule < s.config.Plan.Rules {
+			order := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: s.config.Plan.Leaf}, Rule: rule}
+			s.pace(now, mix, t.node, order)
+			s.start(now, t.node, order)
 			return true
 		}
 	}

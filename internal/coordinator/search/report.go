@@ -192,6 +192,8 @@ func (s *Search) conclude(t *task, result *wire.Result, useful bool) {
 		s.blame(t, "it pruned with a solution that never reached the coordinator")
 	case t.ticket.Type == wire.Split:
 		n.Atomic = n.leaf() && (proof == nil || len(proof.Children) == 0)
+	case t.rule > 0:
+		// Rule 0 has the same budget, and speaks for the node.
 	case t.budget > 0 || proof != nil && len(proof.Children) > 0:
 		n.Overtime++
 	default:

@@ -30,7 +30,7 @@ func (s *Search) startSubtree(now time.Duration, mix mix) bool {
 		setting = s.config.Plan.Racers[0]
 	}
 	if len(s.tree.frontier) == 0 {
-		return s.config.Plan.Opaque && s.splitRunning(now, mix)
+		return s.config.Plan.Opaque && s.splitRunning(now, mix) || s.raceRule(now, mix)
 	}
 	n := s.tree.frontier[0]
 	if s.opaque(n) && s.splitFirst(n, mix) {

@@ -14,7 +14,7 @@ type task struct {
 	// node is nil for a neighbourhood. It may have left the tree since.
 	node            *node
 	started, budget time.Duration
-	attempt         int
+	attempt, rule   int
 	stopping        bool
 	// racer says that the task is an undivided solve under one of Plan.Racers.
 	racer bool
@@ -57,7 +57,7 @@ func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	order.Silence = s.config.Plan.Silence << min(order.Attempt, maxAttempts)
 
 	t := s.track(order.Ticket, n, now)
-	t.budget = order.Budget
+	t.budget, t.rule = order.Budget, order.Rule
 	if n == nil && len(order.Solutions) > 0 {
 		t.centre = order.Solutions[0].Objective
 	}

@@ -3,7 +3,6 @@ package cconfl
 import (
 	"github.com/coppice-solver/coppice/internal/jobs/method"
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
-	"github.com/coppice-solver/coppice/internal/jobs/native"
 )
 
 // statePatterns generates a column for each set of customers that fits a facility.
@@ -46,13 +45,8 @@ func (f *formulation) price(p *bcp.Point, prices []float64, _ bool) (columns []b
 }
 
 func (f *formulation) supply(r *method.Run) error {
-	best := r.Incumbent()
-	if best.Data == nil || best.Objective >= f.supplied {
-		return nil
-	}
-	f.supplied = best.Objective
-	solution, err := native.Decode[Solution](best.Data)
-	if err != nil {
+	solution, err := method.Improved[Solution](r, &f.supplied)
+	if solution == nil || err != nil {
 		return err
 	}
 	customers := make([][]int32, len(f.Facilities))

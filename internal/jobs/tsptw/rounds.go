@@ -22,6 +22,17 @@ const (
 	levels = 6
 )
 
+// The rules that spare slots race on a state.
+const (
+	// balanced gives labellings as much work as the LPs have had.
+	balanced = iota
+	// labelFirst widens the labelling as far as it goes after one LP.
+	labelFirst
+	// refineMore draws many more walks, for fewer and larger LPs.
+	refineMore
+	rules
+)
+
 // state is a set of tours and a relaxation of it.
 //
 // It starts with rounds. Each solves the LP, tries to finish by labelling, drops what reduced costs rule out, and adds layers
@@ -73,7 +84,11 @@ func (x *relaxation) refine(p *bcp.Point, bound *float64) ([]state, bool) {
 	if st.Branch && (!late || !p.Whole && p.Depth < levels) {
 		return nil, false
 	}
-	late = x.graph.RefineWalks(next.Layers, p.X, 0, walks, p.Random) > 0 || late
+	count := walks
+	if p.Task.Rule == refineMore {
+		count *= 8
+	}
+	late = x.graph.RefineWalks(next.Layers, p.X, 0, count, p.Random) > 0 || late
 	x.plain = !late && x.loose()
 	pr, divide := x.prices(p), false
 	if !st.Branch {
@@ -129,7 +144,7 @@ func (x *relaxation) credit() float64 { return x.state.Credit + x.solving - x.la
 // label runs ever wider labellings for as long as the LPs have had more work, and at least one if they have stalled.
 // It raises the bound, and reports whether it came to an end.
 func (x *relaxation) label(r *method.Run, pr *prices, stalled bool, bound *float64) bool {
-	for x.widest() > 0 && *bound < r.Cutoff() && !x.widened && (x.credit() > 0 || stalled && x.labelling == 0) {
+	for x.widest() > 0 && *bound < r.Cutoff() && !x.widened && (x.credit() > 0 || r.Task.Rule == labelFirst || stalled && x.labelling == 0) {
 		if x.pending == nil || r.Cutoff() > x.pending.cutoff {
 			x.pending = x.newLabelling(pr, min(max(growth*x.width, firstWidth), x.widest()))
 		}

@@ -33,7 +33,9 @@ func (p *Problem) Plan(options jobs.Options) jobs.Plan {
 	for v, row := range p.costs()[1:] {
 		bound += slices.Min(slices.Delete(slices.Clone(row), v+1, v+2))
 	}
-	return methods.Plan(options, bound, 100*time.Millisecond+time.Duration(len(p.Windows))*time.Millisecond)
+	plan := methods.Plan(options, bound, 100*time.Millisecond+time.Duration(len(p.Windows))*time.Millisecond)
+	plan.Rules = rules
+	return plan
 }
 
 type solver struct {

@@ -94,6 +94,8 @@ type Task struct {
 	Errand bool `cbor:"21,keyasint,omitempty"`
 	// Answers has the Proof.Answer of the last task that sent out errands from this node, and then those of its errands.
 	Answers [][]byte `cbor:"22,keyasint,omitempty"`
+	// Rule tells apart the Solve tasks that race on one node; see jobs.Plan.Rules.
+	Rule int `cbor:"23,keyasint,omitempty"`
 
 	// Size is how much of the problem a neighbourhood should leave free, from 0 to 1.
 	Size float64 `cbor:"16,keyasint,omitempty"`
