@@ -2,6 +2,7 @@ package sndp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/coppice-solver/coppice/internal/jobs/method/bcp"
 )
@@ -42,7 +43,7 @@ func (m *master) separate(p *bcp.Point) (cuts []bcp.Row) {
 		}
 		short := m.cutsOf(int32(k), p.X, creep, 6)
 		if len(short) == 0 {
-			short = append(plain, m.cutsOf(int32(k), p.X, creep/8, 3)...)
+			short = slices.Concat(plain, m.cutsOf(int32(k), p.X, creep/8, 3))
 		}
 		cuts = append(cuts, short...)
 	}

@@ -22,12 +22,10 @@ const (
 	levels = 6
 )
 
-// The rules that spare slots race on a state.
+// The rules that spare slots race on a state. Rule 0 gives labellings as much work as the LPs have had.
 const (
-	// balanced gives labellings as much work as the LPs have had.
-	balanced = iota
 	// labelFirst widens the labelling as far as it goes after one LP.
-	labelFirst
+	labelFirst = iota + 1
 	// refineMore draws many more walks, for fewer and larger LPs.
 	refineMore
 	rules
