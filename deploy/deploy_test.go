@@ -159,7 +159,7 @@ func TestFilesUseOnlyWhatTheProgramHas(t *testing.T) {
 	}
 
 	// A file in which the patterns above found nothing would pass unread.
-	withoutCalls := []string{"compose/nats.conf", "kubernetes/nats.yaml", "kubernetes/redis.yaml", "kubernetes/scaling.yaml"}
+	withoutCalls := []string{"highs-parts.txt", "compose/nats.conf", "kubernetes/nats.yaml", "kubernetes/redis.yaml", "kubernetes/scaling.yaml"}
 	for path, u := range all {
 		if len(u.calls) == 0 && !slices.Contains(withoutCalls, path) {
 			t.Errorf("%s: found no call of the program", path)

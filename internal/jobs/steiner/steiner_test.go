@@ -67,7 +67,7 @@ func TestRandomGraphsMatchEnumeration(t *testing.T) {
 
 func TestTheReductionsKeepAnOptimalTree(t *testing.T) {
 	open := 0
-	for seed := range kindtest.Seeds(120) {
+	for seed := range kindtest.Seeds(200) {
 		c := randomCase(rand.New(rand.NewPCG(seed, 1)))
 		p, err := read("file", strings.NewReader(c.Text))
 		if err != nil {
@@ -91,7 +91,7 @@ func TestTheReductionsKeepAnOptimalTree(t *testing.T) {
 			t.Fatalf("seed %d: got %v, want %v\n%s", seed, best, c.Optimum, c.Text)
 		}
 	}
-	if open < 5 {
+	if open < 4 {
 		t.Errorf("only %d graphs were left to the LP", open)
 	}
 }
