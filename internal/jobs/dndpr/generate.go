@@ -2,7 +2,6 @@ package dndpr
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -14,8 +13,7 @@ import (
 // families follow the recipes of Cabral and others (2007) and of Konak (2012), made directed, and Riedler's optical networks.
 func families() (list []native.Family) {
 	add := func(family, summary string, draw func(*rand.Rand) *Problem) {
-		write := func(random *rand.Rand, w io.Writer) error { return native.WriteJSON(w, name, draw(random)) }
-		list = append(list, native.Family{Name: family, Summary: summary, Write: write})
+		list = append(list, native.Family{Name: family, Summary: summary, Write: native.JSONWriter(name, draw)})
 	}
 	add("tiny", "a grid of 4 by 3 nodes with 3 pairs", grid(4, 3, 3))
 	grids := func(size string, widths, heights, pairs []int) {

@@ -32,10 +32,7 @@ type Solution struct {
 	Order []int32 `json:"order"`
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate is for native.ReadJSON, which adds the line to its error.
 func (p *Problem) Validate() error {

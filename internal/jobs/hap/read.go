@@ -1,7 +1,6 @@
 package hap
 
 import (
-	"io"
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/jobs/native"
@@ -10,10 +9,7 @@ import (
 // maxVertices bounds a count that nothing else in a file has to bear out.
 const maxVertices = 1<<15 - 1
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate names the first value that makes no sense.
 func (p *Problem) Validate() error {

@@ -4,7 +4,6 @@ package kpcstp
 
 import (
 	"fmt"
-	"io"
 	"sync"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
@@ -46,10 +45,7 @@ type Solution struct {
 	Edges []int32 `json:"edges"`
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate is for native.ReadJSON.
 func (p *Problem) Validate() error {

@@ -1,18 +1,13 @@
 package mrwadc
 
 import (
-	"io"
-
 	"github.com/coppice-solver/coppice/internal/jobs/native"
 )
 
 // maxWavelengths bounds a count that nothing else in a file has to bear out.
 const maxWavelengths = 10_000
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate names the first value that makes no sense.
 func (p *Problem) Validate() error {

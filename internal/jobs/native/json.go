@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"regexp"
 	"slices"
@@ -93,6 +94,22 @@ func ReadJSON(name string, text io.Reader, kind string, into interface{ Validate
 		offset += int64(len(data[offset:]) - len(bytes.TrimLeft(data[offset:], " \t\n")))
 	}
 	return input.Errorf(name, 1+bytes.Count(data[:offset], []byte("\n")), "%w", err)
+}
+
+// JSONReader returns Spec.Read for a kind that reads only its JSON.
+func JSONReader[T any, P interface {
+	*T
+	Validate() error
+}](kind string) func(name string, text io.Reader) (P, error) {
+	return func(name string, text io.Reader) (P, error) {
+		problem := P(new(T))
+		return problem, ReadJSON(name, text, kind, problem)
+	}
+}
+
+// JSONWriter returns Family.Write for problems that are drawn whole.
+func JSONWriter[P any](kind string, draw func(*rand.Rand) P) func(*rand.Rand, io.Writer) error {
+	return func(random *rand.Rand, w io.Writer) error { return WriteJSON(w, kind, draw(random)) }
 }
 
 type reader struct {

@@ -2,7 +2,6 @@ package ndpr
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -13,9 +12,7 @@ import (
 // families follow the recipes of Cabral, Erkut, Laporte and Patterson (2007), of Konak (2012), and of Riedler (2018).
 func families() (list []native.Family) {
 	add := func(family, summary string, draw func(*rand.Rand) *Problem) {
-		list = append(list, native.Family{Name: family, Summary: summary, Write: func(random *rand.Rand, w io.Writer) error {
-			return native.WriteJSON(w, name, draw(random))
-		}})
+		list = append(list, native.Family{Name: family, Summary: summary, Write: native.JSONWriter(name, draw)})
 	}
 	add("tiny", "a grid of 3 by 4 nodes with 3 pairs", cabral(3, 4, 3, 45))
 	for _, pairs := range []int{5, 10} {

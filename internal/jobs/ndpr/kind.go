@@ -4,7 +4,6 @@ package ndpr
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/jobs/native"
@@ -54,10 +53,7 @@ type Solution struct {
 	Relays []int32 `json:"relays"`
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate is for native.ReadJSON.
 func (p *Problem) Validate() error {

@@ -4,7 +4,6 @@ package ptpsp
 
 import (
 	"fmt"
-	"io"
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/jobs"
@@ -65,10 +64,7 @@ func (p *Problem) Describe() string {
 	return fmt.Sprintf("%d activities, %d resources, %d precedences", len(p.Activities), len(p.Resources), len(p.Precedences))
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	p := new(Problem)
-	return p, native.ReadJSON(file, text, name, p)
-}
+var read = native.JSONReader[Problem](name)
 
 // Validate is for native.ReadJSON.
 func (p *Problem) Validate() error {
