@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/iotest"
 	"testing/synctest"
@@ -131,10 +132,10 @@ func TestWatchOutlastsAFrozenServerAndALongOutage(t *testing.T) {
 
 func TestSubmitWaitsForABusyServerButNotForAFrozenOne(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		frozen := false
+		var frozen atomic.Bool
 		c := over(t, client.DefaultServer, func(r *http.Request) (*http.Response, error) {
 			needs := time.Hour
-			if r.URL.Path == "/healthz" && !frozen {
+			if r.URL.Path == "/healthz" && !frozen.Load() {
 				needs = time.Second
 			}
 			select {
@@ -147,7 +148,7 @@ func TestSubmitWaitsForABusyServerButNotForAFrozenOne(t *testing.T) {
 		if job, err := c.Submit(t.Context(), client.Spec{}, strings.NewReader("file"), nil); err != nil || job.ID != "j" {
 			t.Errorf("a busy server gave %v", err)
 		}
-		frozen = true
+		frozen.Store(true)
 		began := time.Now()
 		_, err := c.Submit(t.Context(), client.Spec{}, strings.NewReader("file"), nil)
 		if waited := time.Since(began); client.CodeOf(err) != client.CodeUnavailable || waited > 2*time.Minute {
