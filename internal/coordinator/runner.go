@@ -233,7 +233,8 @@ func (r *runner) inspect() (checkpoint, error) {
 	return r.session.describe(outcomeRunning), nil
 }
 
-// solution returns a function that writes the job's solution file, so that a slow reader does not hold up the job.
+// solution returns the best solution, or nil for an infeasible job. The caller writes it, so that a slow reader does not
+// hold up the job.
 func (r *runner) solution() (jobs.Instance, []byte, error) {
 	state, err := r.inspect()
 	if err != nil {

@@ -37,7 +37,7 @@ func (f *formulation) links(p *bcp.Point) (cuts []bcp.Row) {
 	for i := range f.Facilities {
 		for k := range int32(len(f.Customers)) {
 			if t, open := f.assignment(i, k), f.open+int32(i); p.X[t] > p.X[open]+1e-4 {
-				cuts = append(cuts, bcp.Row{Sum: bcp.Sum{Terms: []int32{t, open}, Values: []float64{1, -1}}, Lower: -inf})
+				cuts = append(cuts, bcp.Tie(open, t))
 			}
 		}
 	}

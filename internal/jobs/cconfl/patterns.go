@@ -9,7 +9,7 @@ import (
 func (f *formulation) statePatterns() {
 	c := f.stated
 	for i := range int32(len(f.Facilities)) {
-		c.Rows = append(c.Rows, bcp.Row{Sum: bcp.Sum{Terms: []int32{f.used + i, f.open + i}, Values: []float64{1, -1}}, Lower: -inf})
+		c.Rows = append(c.Rows, bcp.Tie(f.open+i, f.used+i))
 		c.Blocks = append(c.Blocks, 1)
 	}
 	c.Variables, c.Ceiling, c.Separate, c.Price = int(f.used), f.ceiling, f.connect, f.price

@@ -76,9 +76,5 @@ func decodeNode(data []byte, cols int) ([]limit, error) {
 
 // mustEncode is for values made of numbers alone, which always encode.
 func mustEncode(version byte, value any) []byte {
-	data, err := wire.EncodeAs(version, value)
-	if err != nil {
-		panic(err)
-	}
-	return data
+	return wire.MustEncodeAs(version, value)
 }

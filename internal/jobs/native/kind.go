@@ -94,11 +94,7 @@ func (k *kind[P, S]) Generate(family string, seed uint64, w io.Writer) error {
 
 // Encode returns the stored form of a solution.
 func Encode(solution any) []byte {
-	data, err := wire.EncodeAs(storedVersion, solution)
-	if err != nil {
-		panic(err) // Numbers and text always encode.
-	}
-	return data
+	return wire.MustEncodeAs(storedVersion, solution)
 }
 
 // Decode reads what Encode wrote.

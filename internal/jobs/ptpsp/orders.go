@@ -67,11 +67,7 @@ func (o *orders) note(c *clause) {
 }
 
 func (o *orders) encode(lists [][]literal) []byte {
-	data, err := wire.EncodeAs(version, stored{o.signature, lists})
-	if err != nil {
-		panic(err) // Whole numbers always encode.
-	}
-	return data
+	return wire.MustEncodeAs(version, stored{o.signature, lists})
 }
 
 // decode returns nothing for another release's variables. As a node, that is the root, which holds it.

@@ -59,6 +59,15 @@ func EncodeAs(version byte, value any) ([]byte, error) {
 	return append([]byte{version}, body...), nil
 }
 
+// MustEncodeAs is EncodeAs for a value made of numbers and text, which always encodes.
+func MustEncodeAs(version byte, value any) []byte {
+	data, err := EncodeAs(version, value)
+	if err != nil {
+		panic(err)
+	}
+	return data
+}
+
 // DecodeAs reads what EncodeAs wrote, and returns a *VersionError for any other version.
 func DecodeAs(version byte, data []byte, value any) error {
 	if len(data) == 0 {

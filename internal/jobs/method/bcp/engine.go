@@ -70,11 +70,7 @@ type fixings struct {
 }
 
 func encode(value any) []byte {
-	data, err := wire.EncodeAs(version, value)
-	if err != nil {
-		panic(err) // Numbers always encode.
-	}
-	return data
+	return wire.MustEncodeAs(version, value)
 }
 
 // decode reads a node. One from another formulation stands for the root, which holds it.
