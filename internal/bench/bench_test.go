@@ -21,7 +21,7 @@ func TestASuiteIsRunCheckedResumedAndRedone(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(lists, "values.solu"), []byte("=opt= workshop 1521\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	b := &bench{out: t.TempDir(), coppice: program.Path(t), peers: []string{highsOne}}
+	b := &bench{out: t.TempDir(), coppice: program.Path(t), solvers: []string{coppice, highsOne}}
 	chosen, err := b.check([]string{lists, "easy"})
 	if err != nil {
 		t.Fatal(err)

@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/signal"
 	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/pflag"
@@ -26,7 +25,7 @@ to DIR/SUITE. Running it again does only what is missing. Exit 1: a run failed, 
 // bench is what the command line asks for.
 type bench struct {
 	lists, out, coppice string
-	peers, redo, only   []string
+	solvers, redo, only []string
 	seeds               uint64
 	timeLimit           float64
 	tablesOnly          bool
@@ -36,11 +35,11 @@ func main() {
 	b, flags := &bench{}, pflag.NewFlagSet("bench", pflag.ExitOnError)
 	flags.SortFlags = false
 	flags.StringVar(&b.out, "out", "", "the `folder` for the records")
-	flags.StringSliceVar(&b.peers, "peers", []string{highsOne, highsTwo, scip}, "run only these `peers`, or none")
+	flags.StringSliceVar(&b.solvers, "solvers", solverNames, "run only these `solvers`")
 	flags.Uint64Var(&b.seeds, "seeds", 0, "the `number` of seeds (default 2 for proof, else 1)")
 	flags.Float64Var(&b.timeLimit, "time-limit", 0, "replace the suites' own limits by these `seconds`")
 	flags.StringSliceVar(&b.only, "only", nil, "run only these `models`")
-	flags.StringSliceVar(&b.redo, "redo", nil, "first delete the runs of these `solvers`, within --only: "+strings.Join(solverNames, ", "))
+	flags.StringSliceVar(&b.redo, "redo", nil, "first delete the runs of these `solvers`, within --only")
 	flags.BoolVar(&b.tablesOnly, "tables", false, "solve nothing, and print the tables of what is recorded")
 	flags.StringVar(&b.coppice, "coppice", "coppice", "the `program` to measure")
 	flags.Usage = func() { fmt.Fprint(os.Stderr, usage, flags.FlagUsages()) }
@@ -68,8 +67,8 @@ func (b *bench) check(args []string) (chosen []suite, err error) {
 	if b.tablesOnly && len(b.redo) > 0 {
 		return nil, errors.New("--tables and --redo exclude each other")
 	}
-	for _, name := range slices.Concat(b.peers, b.redo) {
-		if name != "none" && !slices.Contains(solverNames, name) {
+	for _, name := range slices.Concat(b.solvers, b.redo) {
+		if !slices.Contains(solverNames, name) {
 			return nil, fmt.Errorf("there is no solver %q", name)
 		}
 	}

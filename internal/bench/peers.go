@@ -107,7 +107,7 @@ func (t *tools) findSCIP(ctx context.Context) error {
 			{filepath.Join(venv, "bin", "pip"), "install", "--quiet", "--disable-pip-version-check", "pyscipopt==" + scipVersion},
 		} {
 			if output, err := exec.CommandContext(ctx, words[0], words[1:]...).CombinedOutput(); err != nil {
-				return fmt.Errorf("install SCIP (--peers can leave it out): %w\n%s", err, output)
+				return fmt.Errorf("install SCIP (--solvers can leave it out): %w\n%s", err, output)
 			}
 		}
 	}

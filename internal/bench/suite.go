@@ -74,7 +74,7 @@ func (b *bench) prepare(ctx context.Context, s suite) (*plan.Prepared, error) {
 		return nil, err
 	}
 	for _, name := range s.solvers {
-		if !isPeer(name) || slices.Contains(b.peers, name) {
+		if slices.Contains(b.solvers, name) {
 			request.Configs = append(request.Configs, plan.Config{Name: name, Slots: slotsOf[name]})
 		}
 	}
