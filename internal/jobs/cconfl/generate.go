@@ -39,7 +39,7 @@ func families() []native.Family {
 }
 
 func writer(facilities, customers int, c class, sizes [][2]int) func(*rand.Rand, io.Writer) error {
-	return func(random *rand.Rand, w io.Writer) error {
+	return native.JSONWriter(name, func(random *rand.Rand) *Problem {
 		size := sizes[random.IntN(len(sizes))]
 		p := &Problem{Nodes: int32(size[0])}
 		for _, ends := range native.ConnectedGraph(random, size[0], size[1]) {
@@ -68,6 +68,6 @@ func writer(facilities, customers int, c class, sizes [][2]int) func(*rand.Rand,
 			low, high := sum/facilities/100, slices.Max(costs)/100+opening/facilities
 			p.Customers[k].Prize = new(float64(low + random.IntN(high-low+1)))
 		}
-		return native.WriteJSON(w, name, p)
-	}
+		return p
+	})
 }

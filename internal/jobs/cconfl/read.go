@@ -2,7 +2,6 @@ package cconfl
 
 import (
 	"bufio"
-	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -16,18 +15,11 @@ var location = regexp.MustCompile(`^\s*\d+[ \t]+\d+[ \t]*\n\s*[\d.]+[ \t]+[\d.]+
 
 func recognises(_ string, head []byte) bool { return location.Match(head) }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	buffered := bufio.NewReader(text)
-	// An error shows again in the reading itself.
-	if head, _ := buffered.Peek(buffered.Size()); native.IsJSON(head) {
-		p := new(Problem)
-		return p, native.ReadJSON(file, buffered, name, p)
-	}
-	return readLocation(native.NewWords(file, buffered))
-}
+var read = native.JSONOr(name, readLocation)
 
 // readLocation reads the case in which the tree is free, and every customer must be served.
-func readLocation(w *native.Words) (*Problem, error) {
+func readLocation(file string, text *bufio.Reader) (*Problem, error) {
+	w := native.NewWords(file, text)
 	next := func() *native.Words {
 		w.More()
 		return w

@@ -1,7 +1,6 @@
 package darp
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/shared/wire"
@@ -63,10 +62,7 @@ func newCuts(l *labeller) *cuts {
 // add keeps a cut, and returns its stored form if it is new.
 func (s *cuts) add(c *class, requests []int, most int) []byte {
 	added := cut{c.capacity, c.duration, slices.SortedFunc(slices.Values(requests), s.byTime), most}
-	data, err := wire.EncodeAs(cutVersion, added)
-	if err != nil {
-		panic(fmt.Errorf("whole numbers always encode: %w", err))
-	}
+	data := wire.MustEncodeAs(cutVersion, added)
 	if s.known[string(data)] {
 		return nil
 	}

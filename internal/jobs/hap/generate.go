@@ -74,7 +74,7 @@ func weighted(random *rand.Rand, n int, draw func() []int32) (subsets []Subset) 
 }
 
 func writer(n, areas int, subsets recipe) func(*rand.Rand, io.Writer) error {
-	return func(random *rand.Rand, w io.Writer) error {
+	return native.JSONWriter(name, func(random *rand.Rand) *Problem {
 		p := &Problem{Vertices: int32(n), Areas: int32(areas)}
 		p.triangulate(random)
 		// Membership and slack are in percent.
@@ -96,8 +96,8 @@ func writer(n, areas int, subsets recipe) func(*rand.Rand, io.Writer) error {
 			p.Subsets[i].Cost /= 100
 		}
 		p.Limit = float64(spread*slack/int64(100*areas)) / 100
-		return native.WriteJSON(w, name, p)
-	}
+		return p
+	})
 }
 
 // triangulate places the vertices, and keeps each pair as an edge that crosses no shorter one.

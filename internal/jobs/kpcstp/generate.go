@@ -28,7 +28,7 @@ func families() []native.Family {
 }
 
 func writer(n int, connect func(*rand.Rand, *Problem), weighted bool) func(*rand.Rand, io.Writer) error {
-	return func(random *rand.Rand, w io.Writer) error {
+	return native.JSONWriter(name, func(random *rand.Rand) *Problem {
 		p, total := &Problem{Root: new(int32(0))}, 0.0
 		for _, place := range random.Perm(100 * 100)[:n] {
 			node := Node{Weight: 1, X: float64(place % 100), Y: float64(place / 100)}
@@ -39,8 +39,8 @@ func writer(n int, connect func(*rand.Rand, *Problem), weighted bool) func(*rand
 		}
 		p.Capacity = math.Floor(total * float64(1+random.IntN(4)) / 5)
 		connect(random, p)
-		return native.WriteJSON(w, name, p)
-	}
+		return p
+	})
 }
 
 func (p *Problem) drawPrizes(random *rand.Rand, least, most int) {

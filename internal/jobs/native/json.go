@@ -1,6 +1,7 @@
 package native
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -104,6 +105,21 @@ func JSONReader[T any, P interface {
 	return func(name string, text io.Reader) (P, error) {
 		problem := P(new(T))
 		return problem, ReadJSON(name, text, kind, problem)
+	}
+}
+
+// JSONOr returns Spec.Read for a kind that also reads text formats. other may peek at the first 64 KiB.
+func JSONOr[T any, P interface {
+	*T
+	Validate() error
+}](kind string, other func(name string, text *bufio.Reader) (P, error)) func(name string, text io.Reader) (P, error) {
+	return func(name string, text io.Reader) (P, error) {
+		buffered := bufio.NewReaderSize(text, 1<<16)
+		// An error shows again in the reading itself.
+		if head, _ := buffered.Peek(buffered.Size()); IsJSON(head) {
+			return JSONReader[T, P](kind)(name, buffered)
+		}
+		return other(name, buffered)
 	}
 }
 

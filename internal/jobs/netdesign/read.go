@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -22,17 +21,13 @@ func recognises(file string, head []byte) bool {
 	return sndlibStart.Match(head) || canadStart.Match(head) || strings.HasSuffix(strings.ToLower(file), ".dow")
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	buffered := bufio.NewReaderSize(text, 1<<16)
-	// An error shows again in the reading itself.
-	switch head, _ := buffered.Peek(buffered.Size()); {
-	case native.IsJSON(head):
-		p := new(Problem)
-		return p, native.ReadJSON(file, buffered, name, p)
-	case sndlibStart.Match(head):
-		return readSNDlib(native.NewWords(file, buffered))
+var read = native.JSONOr(name, readText)
+
+func readText(file string, text *bufio.Reader) (*Problem, error) {
+	if head, _ := text.Peek(text.Size()); sndlibStart.Match(head) {
+		return readSNDlib(native.NewWords(file, text))
 	}
-	return readCanad(native.NewWords(file, buffered))
+	return readCanad(native.NewWords(file, text))
 }
 
 // widest is how many times a demand may exceed the least capacity. Beyond it an LP cannot count modules.

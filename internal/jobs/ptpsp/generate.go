@@ -34,14 +34,14 @@ const (
 )
 
 func writer(n, percent int) func(*rand.Rand, io.Writer) error {
-	return func(random *rand.Rand, w io.Writer) error {
+	return native.JSONWriter(name, func(random *rand.Rand) *Problem {
 		// The day is about as long as in the published instances. One in which the draft gets stuck is made longer.
 		for day := 55_000 + 2700*n; ; day += 1000 {
 			if p := draft(random, n, day, percent); p != nil {
-				return native.WriteJSON(w, name, p)
+				return p
 			}
 		}
-	}
+	})
 }
 
 func draft(random *rand.Rand, n, day, percent int) *Problem {

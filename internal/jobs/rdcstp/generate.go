@@ -30,7 +30,7 @@ func families() []native.Family {
 
 // writer makes complete graphs on random points in a square of side 100, with the root at (corner, corner).
 func writer(n int, corner float64, longest, limit int) func(*rand.Rand, io.Writer) error {
-	return func(random *rand.Rand, w io.Writer) error {
+	return native.JSONWriter(name, func(random *rand.Rand) *Problem {
 		p := &Problem{Nodes: native.Nodes(n + 1), Limit: float64(limit), Places: [][2]float64{{corner, corner}}}
 		for len(p.Places) <= n {
 			b := [2]float64{float64(random.IntN(101)), float64(random.IntN(101))}
@@ -43,6 +43,6 @@ func writer(n int, corner float64, longest, limit int) func(*rand.Rand, io.Write
 			}
 			p.Places = append(p.Places, b)
 		}
-		return native.WriteJSON(w, name, p)
-	}
+		return p
+	})
 }

@@ -2,7 +2,6 @@ package sndp
 
 import (
 	"bufio"
-	"io"
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/jobs/native"
@@ -10,18 +9,10 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/input"
 )
 
-func read(file string, text io.Reader) (*Problem, error) {
-	buffered := bufio.NewReader(text)
-	// An error shows again in the reading itself.
-	if head, _ := buffered.Peek(buffered.Size()); native.IsJSON(head) {
-		p := new(Problem)
-		return p, native.ReadJSON(file, buffered, name, p)
-	}
-	return readSteiner(file, buffered)
-}
+var read = native.JSONOr(name, readSteiner)
 
 // readSteiner reads the case without redundant customers. The terminal with the lowest number is the root.
-func readSteiner(file string, text io.Reader) (*Problem, error) {
+func readSteiner(file string, text *bufio.Reader) (*Problem, error) {
 	g, err := stp.Read(file, text)
 	if err != nil {
 		return nil, err

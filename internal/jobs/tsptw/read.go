@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
-	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -29,13 +28,10 @@ func recognises(_ string, head []byte) bool {
 	return found == count || found < count && len(match[3]) == 0
 }
 
-func read(file string, text io.Reader) (*Problem, error) {
-	buffered, p := bufio.NewReader(text), new(Problem)
-	// An error shows again in the reading itself.
-	if head, _ := buffered.Peek(buffered.Size()); native.IsJSON(head) {
-		return p, native.ReadJSON(file, buffered, name, p)
-	}
-	w := native.NewWords(file, buffered)
+var read = native.JSONOr(name, readMatrix)
+
+func readMatrix(file string, text *bufio.Reader) (*Problem, error) {
+	w, p := native.NewWords(file, text), new(Problem)
 	w.Comment = '#'
 	w.More()
 	nodes := w.Whole("the number of nodes", 1, math.MaxInt32)
