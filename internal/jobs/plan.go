@@ -50,4 +50,8 @@ type Neighbourhood struct {
 	FirstOnly bool
 	// Size is its first wire.Task.Size.
 	Size float64
+	// Alike says that what is learned of the size also hints at that of the others which say so.
+	Alike bool
+	// Extra is how many budgets its tasks get on top of the usual one.
+	Extra int
 }

@@ -11,13 +11,20 @@ import (
 
 // The neighbourhoods in this file fix most integers at a solution's values, and differ in which they leave free.
 
-// randomColumns frees integers at random.
-func (r *run) randomColumns(points [][]float64) (wire.Outcome, error) {
-	return r.improve(r.around(points[0], r.top(r.quota(), func(int32) float64 { return r.random.Float64() })), points[0])
+// freeing makes a neighbourhood of a way to choose the free integers.
+func freeing(choose func(r *run, centre []float64) []int32) func(*run, [][]float64) (wire.Outcome, error) {
+	return func(r *run, points [][]float64) (wire.Outcome, error) {
+		return r.improve(r.around(points[0], choose(r, points[0])), points[0])
+	}
 }
 
-// window frees a few runs of neighbouring columns. Modellers write the variables of one period or one place together.
-func (r *run) window(points [][]float64) (wire.Outcome, error) {
+// atRandom chooses any integers.
+func (r *run) atRandom([]float64) []int32 {
+	return r.top(r.quota(), func(int32) float64 { return r.random.Float64() })
+}
+
+// inWindows chooses a few runs of neighbouring columns. Modellers write the variables of one period or one place together.
+func (r *run) inWindows([]float64) []int32 {
 	var free []int32
 	runs := 1 + r.random.IntN(4)
 	for range runs {
@@ -26,11 +33,11 @@ func (r *run) window(points [][]float64) (wire.Outcome, error) {
 			free = append(free, r.integers[(from+k)%len(r.integers)])
 		}
 	}
-	return r.improve(r.around(points[0], free), points[0])
+	return free
 }
 
-// randomRows frees the integers of rows drawn at random.
-func (r *run) randomRows(points [][]float64) (wire.Outcome, error) {
+// inRandomRows chooses the integers of rows drawn at random.
+func (r *run) inRandomRows([]float64) []int32 {
 	w := r.newWalk(r.quota(), func(int32) bool { return true })
 	for _, i := range r.random.Perm(r.NumRows()) {
 		if w.full() {
@@ -38,16 +45,16 @@ func (r *run) randomRows(points [][]float64) (wire.Outcome, error) {
 		}
 		w.takeRow(int32(i))
 	}
-	return r.improve(r.around(points[0], w.finish()), points[0])
+	return w.finish()
 }
 
-// graph frees the integers that lie close to one another in the graph of rows and columns.
-func (r *run) graph(points [][]float64) (wire.Outcome, error) {
+// nearby chooses the integers that lie close to one another in the graph of rows and columns.
+func (r *run) nearby(centre []float64) []int32 {
 	w := r.newWalk(r.quota(), func(int32) bool { return true })
-	if used := r.used(points[0]); len(used) > 0 {
+	if used := r.used(centre); len(used) > 0 {
 		w.take(used[r.random.IntN(len(used))])
 	}
-	return r.improve(r.around(points[0], w.finish()), points[0])
+	return w.finish()
 }
 
 // rebuild keeps most of what the solution uses, and frees all that it does not use. In an assignment or a routing model

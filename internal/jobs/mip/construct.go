@@ -3,6 +3,7 @@ package mip
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
@@ -34,44 +35,64 @@ func (r *run) rens([][]float64) (wire.Outcome, error) {
 	return r.improve(b, nil)
 }
 
-// dive rounds the relaxation's least fractional integers a batch at a time, and solves it again after each batch.
-// It then leaves the most doubtful part of the result to HiGHS.
+// dive rounds the relaxation step by step, and then leaves the most doubtful part of the result to HiGHS.
 func (r *run) dive([][]float64) (wire.Outcome, error) {
 	root, err := r.rootRelaxation()
 	if root == nil {
 		return wire.Outcome{}, err
 	}
-	lp, d := *root, r.newDomain(r.box(nil))
 	// Rounding up opens capacity and fills assignments, and so keeps most models feasible for longer.
-	bias := 0.4 * r.random.Float64()
-	for divisor := 8; r.env.Elapsed() < r.task.Budget/2 && !r.env.Stopped(); {
+	lp, _, err := r.plunge(*root, r.relax, 0.4*r.random.Float64(), 8, r.task.Budget/2)
+	if err != nil {
+		return wire.Outcome{}, err
+	}
+	return r.finishDive(root, lp)
+}
+
+// plunge rounds the integers that need to move least, one in so many at a time, and solves the LP again after each batch.
+// A bias of 0.5 rounds all up. It returns the last LP that was feasible, and whether that gave a solution.
+func (r *run) plunge(lp lpResult, relax func(box) (lpResult, error), bias float64, oneIn int, deadline time.Duration) (lpResult, bool, error) {
+	d := r.newDomain(r.box(nil))
+	for divisor := oneIn; r.env.Elapsed() < deadline && !r.env.Stopped(); {
 		order := r.top(len(r.integers), func(j int32) float64 {
-			return 0.2*r.random.Float64() - math.Abs(lp.x[j]+bias-math.Round(lp.x[j]+bias))
+			return 0.2*r.random.Float64() - math.Abs(lp.x[j]-math.Round(lp.x[j]+bias))
 		})
 		order = slices.DeleteFunc(order, func(j int32) bool { return !fractional(lp.x[j]) })
 		if len(order) == 0 {
-			r.deliver(lp.x)
-			break
+			return lp, r.deliver(lp.x) < inf, nil
 		}
-		mark, batch := len(d.trail), order[:1+len(order)/divisor]
+		mark, batch := len(d.trail), order[:1+(len(order)-1)/divisor]
 		for _, j := range batch {
 			d.round(j, lp.x[j], bias)
 		}
-		next, err := r.relax(d.box)
+		next, err := relax(d.box)
 		if err != nil {
-			return wire.Outcome{}, err
+			return lp, false, err
 		}
 		if next.x != nil && len(d.trail) > mark {
-			lp = next
+			lp, divisor = next, max(oneIn, divisor/2)
 			continue
 		}
 		d.undo(mark)
-		if len(batch) == 1 {
+		if len(batch) > 1 {
+			divisor *= 4
+			continue
+		}
+		// One column is to blame, and its other side is all that is left.
+		j := batch[0]
+		if !d.narrow(sidesFor(j, lp.x[j], bias)[1]) {
 			break
 		}
-		divisor *= 4
+		if next, err = relax(d.box); next.x == nil {
+			return lp, false, err
+		}
+		lp = next
 	}
-	// Where the dive has left the root's solution is where its choices may have been wrong.
+	return lp, false, nil
+}
+
+// finishDive frees what is still fractional, and where the dive has left its start, as there its choices may have been wrong.
+func (r *run) finishDive(root *lpResult, lp lpResult) (wire.Outcome, error) {
 	doubt := r.doubt(root, lp.x)
 	free := r.top(r.quota(), func(j int32) float64 {
 		if fractional(lp.x[j]) {
@@ -84,15 +105,19 @@ func (r *run) dive([][]float64) (wire.Outcome, error) {
 
 func fractional(value float64) bool { return math.Abs(value-math.Round(value)) > tolerance }
 
-// round moves a column to the whole numbers on one side of its value: the nearer side once bias is added, or else the
-// other. It changes nothing if the rows allow neither.
-func (d *domain) round(j int32, value, bias float64) {
+// sidesFor returns the branches of a value, first the one that is nearer once bias is added.
+func sidesFor(j int32, value, bias float64) []limit {
 	sides := branches(j, value)
 	if value+bias-math.Floor(value) >= 0.5 {
 		slices.Reverse(sides)
 	}
+	return sides
+}
+
+// round moves a column to the first of its sides that the rows allow. It changes nothing if they allow neither.
+func (d *domain) round(j int32, value, bias float64) {
 	mark := len(d.trail)
-	for _, side := range sides {
+	for _, side := range sidesFor(j, value, bias) {
 		if d.narrow(side) {
 			return
 		}

@@ -11,7 +11,11 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
-const repairName = "start"
+const (
+	repairName  = "start"
+	scalingName = "scaling"
+	denseName   = "dense"
+)
 
 // neighbourhood is a way to make a small MIP from the form. search gets the task's solutions as points, the centre first.
 type neighbourhood struct {
@@ -21,18 +25,20 @@ type neighbourhood struct {
 
 // neighbourhoods are in the order of their first try.
 var neighbourhoods = []neighbourhood{
-	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25}, (*run).rins},
+	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25, Alike: true}, (*run).rins},
 	{jobs.Neighbourhood{Name: "local-search", FirstOnly: true, Size: 0.5}, (*run).localSearch},
 	{jobs.Neighbourhood{Name: "rens", Size: rensSize}, (*run).rens},
+	{jobs.Neighbourhood{Name: scalingName, Size: 0.1, Extra: 3}, (*run).scaling},
 	{jobs.Neighbourhood{Name: "dive", Size: 0.2}, (*run).dive},
 	{jobs.Neighbourhood{Name: "feasibility", FirstOnly: true, Size: 0.5}, (*run).feasibility},
-	{jobs.Neighbourhood{Name: "graph", Needs: 1, Size: 0.25}, (*run).graph},
-	{jobs.Neighbourhood{Name: "rows", Needs: 1, Size: 0.3}, (*run).randomRows},
-	{jobs.Neighbourhood{Name: "crossover", Needs: 2, Size: 0.25}, (*run).crossover},
-	{jobs.Neighbourhood{Name: "rebuild", Needs: 1, Size: 0.3}, (*run).rebuild},
-	{jobs.Neighbourhood{Name: "random", Needs: 1, Size: 0.4}, (*run).randomColumns},
-	{jobs.Neighbourhood{Name: "window", Needs: 1, Size: 0.25}, (*run).window},
-	{jobs.Neighbourhood{Name: "proximity", Needs: 1, Size: 0.5}, (*run).proximity},
+	{jobs.Neighbourhood{Name: denseName, Needs: 1, Size: 0.4}, (*run).denseAround},
+	{jobs.Neighbourhood{Name: "graph", Needs: 1, Size: 0.25, Alike: true}, freeing((*run).nearby)},
+	{jobs.Neighbourhood{Name: "rows", Needs: 1, Size: 0.3, Alike: true}, freeing((*run).inRandomRows)},
+	{jobs.Neighbourhood{Name: "crossover", Needs: 2, Size: 0.25, Alike: true}, (*run).crossover},
+	{jobs.Neighbourhood{Name: "rebuild", Needs: 1, Size: 0.3, Alike: true}, (*run).rebuild},
+	{jobs.Neighbourhood{Name: "random", Needs: 1, Size: 0.4, Alike: true}, freeing((*run).atRandom)},
+	{jobs.Neighbourhood{Name: "window", Needs: 1, Size: 0.25, Alike: true}, freeing((*run).inWindows)},
+	{jobs.Neighbourhood{Name: "proximity", Needs: 1, Size: 0.5, Alike: true}, (*run).proximity},
 	{jobs.Neighbourhood{Name: "local-branching", Needs: 1, Size: 0.2}, (*run).localBranching},
 }
 

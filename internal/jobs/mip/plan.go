@@ -29,8 +29,11 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 			plan.Leaf, plan.MayYield = leaf, options.Bool("dense", true) && f.fitsDense()
 		}
 		if options.Bool("lns", true) {
+			unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !options.Bool("dense", true) || !f.suitsDenseAround()}
 			for _, n := range neighbourhoods {
-				plan.Neighbourhoods = append(plan.Neighbourhoods, n.Neighbourhood)
+				if !unsuited[n.Name] {
+					plan.Neighbourhoods = append(plan.Neighbourhoods, n.Neighbourhood)
+				}
 			}
 		}
 	}

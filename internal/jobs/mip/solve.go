@@ -37,15 +37,11 @@ func (r *run) solve(limits []limit) (wire.Outcome, error) {
 
 // configure sets the options of a subtree task. The user's win over ours, but not over those of a retry.
 func (r *run) configure() error {
-	seed := seedOf(r.task)
-	if r.task.Ticket.Name == baseline {
-		seed = nil
-	}
 	setting := settings[r.task.Ticket.Name]
 	if r.task.Ticket.Name == leaf && r.task.Settled {
 		setting = lean
 	}
-	if err := r.mip.Reset(seed, setting, r.user, careFor(r.task.Attempt)); err != nil {
+	if err := r.mip.Reset(seedOf(r.task), setting, r.user, careFor(r.task.Attempt)); err != nil {
 		return err
 	}
 	if len(r.integers) > 0 {

@@ -24,6 +24,7 @@ type solver struct {
 	// mip runs the MIP solves. side runs the LPs that are needed in passing, also inside a callback of mip.
 	mip, side  *highs.Solver
 	relaxation relaxation
+	slopes     *slopes
 	// ray caches whether the objective has a direction in which it falls for ever.
 	ray *bool
 	// dense is nil until the dense tree is first tried. triesDense says that the user and the model's size allow it.
