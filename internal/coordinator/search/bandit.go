@@ -133,6 +133,16 @@ func (b *bandit) learn(t *task, result *wire.Result, incumbent float64) {
 	if improved {
 		step /= 2 // A size that pays is nearly right.
 	}
+	a.resize(step)
+	// Otherwise each arm would spend its first tasks on learning that the model is hard, or that it is easy.
+	for _, other := range b.Arms {
+		if other != a && other.spec.Alike && a.spec.Alike {
+			other.resize(0.6 * step / float64((1+other.Resized)*(1+other.Resized)))
+		}
+	}
+}
+
+func (a *arm) resize(step float64) {
 	const limit = 7 // sizes from 0.001 to 0.999
 	a.Logit = min(max(a.Logit+step, -limit), limit)
 }

@@ -41,7 +41,7 @@ func (s *Search) mix(now time.Duration, slots int) mix {
 	switch {
 	case m.proofInReach && s.treeIsFast():
 		m.neighbourhoods = most / 20
-	case s.bandit.Barren < time.Duration(most*float64(patience)), 3*s.bandit.Fruitless < 2*len(s.bandit.Arms):
+	case s.bandit.Barren < time.Duration(most*float64(patience)), 3*s.bandit.Fruitless < 2*len(s.bandit.Arms), s.wideAtRoot():
 		m.neighbourhoods = most
 	case m.proofInReach && slots == 2 && s.wantsDuel():
 		m.racers = 2
@@ -51,6 +51,13 @@ func (s *Search) mix(now time.Duration, slots int) mix {
 		m.neighbourhoods = most * 0.6
 	}
 	return m
+}
+
+// wideAtRoot reports whether an undivided solve is still at its root, with a wide gap. Its cuts then raise the bound at a
+// pace that will not last, and any other solve would only repeat them.
+func (s *Search) wideAtRoot() bool {
+	const wide = 0.1
+	return s.config.Plan.Opaque && s.busy.racers > 0 && s.Nodes == 0 && len(s.elite) > 0 && wire.Gap(s.elite.best(), s.tree.root.bound) > wide
 }
 
 // wantsDuel reports whether a second undivided solve is the best use of a second slot. It starts with a good cutoff

@@ -42,7 +42,7 @@ func TestASecondRacerHasTheSecondSlotOnlyWhileTheProofIsInReach(t *testing.T) {
 		c.Plan.Racers, c.Plan.Neighbourhoods = []string{"first", "second"}, []jobs.Neighbourhood{{Name: "guess"}}
 	})
 	s.finds(1, 50)
-	racers := map[string]wire.Ticket{}
+	racers, nodes := map[string]wire.Ticket{}, int64(0)
 	pass := func(seconds int, bound func() float64) {
 		for range seconds {
 			for _, task := range s.after(time.Second, 2).Start {
@@ -53,16 +53,28 @@ func TestASecondRacerHasTheSecondSlotOnlyWhileTheProofIsInReach(t *testing.T) {
 			}
 			for name, lag := range map[string]float64{"first": 1, "second": 0} {
 				if ticket, running := racers[name]; running {
-					s.Apply(s.now, &wire.Report{Ticket: ticket, Progress: &wire.Progress{Bound: bound() - lag}})
+					s.Apply(s.now, &wire.Report{Ticket: ticket, Progress: &wire.Progress{Bound: bound() - lag, Nodes: nodes}})
 				}
 			}
 		}
 	}
-	if pass(10, func() float64 { return 20 + s.now.Seconds() }); len(s.racers()) != 2 {
+	rising := func() float64 { return 20 + s.now.Seconds() }
+	if pass(5, rising); len(s.racers()) != 1 || len(racers) != 2 {
+		t.Fatalf("beside a root with a wide gap the tasks were %v", racers)
+	}
+	nodes = 100
+	if pass(5, rising); len(s.racers()) != 2 {
 		t.Fatalf("with a rising bound the racers are %v", s.racers())
 	}
 	if pass(20, func() float64 { return 30 }); !slices.Equal(s.racers(), []string{"second"}) {
 		t.Errorf("with a bound that stands still the racers are %v", s.racers())
+	}
+}
+
+func TestOnlyTheFirstUndividedSolveHasTheJobsSeed(t *testing.T) {
+	s := tell(t, func(c *Config) { c.Seed, c.Plan.Racers = 7, []string{"first", "second"} })
+	if started := s.after(0, 4).Start; len(started) < 2 || started[0].Seed != 7 || started[1].Seed == 7 {
+		t.Errorf("started %+v", started)
 	}
 }
 

@@ -132,7 +132,7 @@ func (s *Search) startNeighbourhood(now time.Duration) bool {
 	elsewhere := s.random.Float64() < min(0.5, rounds/4)
 	s.start(now, nil, &wire.Task{
 		Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: a.Name},
-		Budget: effort, Size: a.size(), Solutions: s.elite.draw(s.random, a.spec.Needs, elsewhere),
+		Budget: effort * time.Duration(1+a.spec.Extra), Size: a.size(), Solutions: s.elite.draw(s.random, a.spec.Needs, elsewhere),
 	})
 	return true
 }

@@ -318,7 +318,8 @@ func TestALongLeafMakesWayForNeighbourhoodsWhileTheProofIsFarOff(t *testing.T) {
 				if s.now > 30*time.Second {
 					late++
 				}
-			case wire.Solve: // It never ends.
+			case wire.Solve: // It branches, and never ends.
+				s.Apply(s.now, &wire.Report{Ticket: task.Ticket, Progress: &wire.Progress{Bound: -inf, Nodes: 1}})
 			}
 		}
 	}

@@ -61,7 +61,12 @@ func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
 	if n == nil && len(order.Solutions) > 0 {
 		t.centre = order.Solutions[0].Objective
 	}
-	s.strategy(order.Ticket).Tasks++
+	record := s.strategy(order.Ticket)
+	if plan := &s.config.Plan; plan.Opaque && t.racer && order.Ticket.Name == plan.Racers[0] && record.Tasks == 0 {
+		// The first solve begins as the run that the solver would make alone with this seed, so its luck is no worse.
+		order.Seed = s.config.Seed
+	}
+	record.Tasks++
 	s.pending.Start = append(s.pending.Start, order)
 }
 
