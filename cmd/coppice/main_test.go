@@ -26,15 +26,7 @@ func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
 		if !strings.Contains(command.Example, command.CommandPath()) || !strings.Contains(manual, "`"+command.Name()) {
 			t.Errorf("%s lacks an example, or its place in the manual", command.CommandPath())
 		}
-		for _, example := range exampleCall.FindAllStringSubmatch(command.Example, -1) {
-			called, words, err := (&app{}).root().Find(strings.Fields(example[1]))
-			if err == nil {
-				err = errors.Join(called.ParseFlags(words), called.ValidateArgs(called.Flags().Args()))
-			}
-			if err != nil {
-				t.Errorf("the example %q: %v", example[0], err)
-			}
-		}
+		parseCalls(t, command.CommandPath(), command.Example)
 		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 			if !strings.Contains(manual, "`--"+flag.Name+"`") && !strings.Contains(manual, "`--"+flag.Name+" ") {
 				t.Errorf("the manual lacks %s --%s", command.Name(), flag.Name)
@@ -44,7 +36,37 @@ func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
 }
 
 // exampleCall finds the arguments of a call, up to whatever belongs to the shell.
-var exampleCall = regexp.MustCompile(`(?:^|[\s(])coppice ([^\n|>#)]*)`)
+var exampleCall = regexp.MustCompile(`(?m)(?:^ *|[(|&] *|(?:bin|scripts)/)coppice ([^\n|>#)&]*)`)
+
+// parseCalls checks the command, flags and arguments of each call in a text, and counts the calls.
+func parseCalls(t *testing.T, where, text string) int {
+	t.Helper()
+	calls := exampleCall.FindAllStringSubmatch(text, -1)
+	for _, call := range calls {
+		called, words, err := (&app{}).root().Find(strings.Fields(call[1]))
+		if err == nil {
+			err = errors.Join(called.ParseFlags(words), called.ValidateArgs(called.Flags().Args()))
+		}
+		if err != nil {
+			t.Errorf("%s: %q: %v", where, call[0], err)
+		}
+	}
+	return len(calls)
+}
+
+func TestTheCallsInTheManualAreWellFormed(t *testing.T) {
+	block := regexp.MustCompile(`(?m)^    .*`)
+	for _, pattern := range []string{"README.md", "docs/*.md", "docs/kinds/*.md"} {
+		pages, _ := filepath.Glob(filepath.Join(testkit.Root(), pattern))
+		calls := 0
+		for _, page := range pages {
+			calls += parseCalls(t, page, strings.Join(block.FindAllString(readFile(t, page), -1), "\n"))
+		}
+		if calls == 0 {
+			t.Errorf("%s has no call", pattern)
+		}
+	}
+}
 
 func TestCompletion(t *testing.T) {
 	program.Run(t, "completion", "bash").Expect(t, 0, "__start_coppice")
