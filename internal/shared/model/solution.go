@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"iter"
 	"regexp"
 	"strconv"
 
@@ -61,6 +62,7 @@ func ReadSolution(name string, text io.Reader, m *Model) (Solution, error) {
 	r.Values = make([]float64, m.NumCols())
 	for _, name := range solutionNames(m) {
 		r.names.add([]byte(name))
+		r.longest = max(r.longest, len(name))
 	}
 	if err := r.lines.Finish(r.read()); err != nil {
 		return Solution{}, err
@@ -75,6 +77,7 @@ type solutionReader struct {
 	Solution
 	lines   *input.Lines
 	names   nameTable
+	longest int   // the length of the longest name
 	givenAt []int // the line of each column's value, or 0
 	given   int
 }
@@ -141,22 +144,31 @@ func (r *solutionReader) readLine(line []byte) error {
 }
 
 // findValue splits "name value", after which may come SCIP's "(obj:cost)" or a comment. j is -1 for no known name.
+// A name may itself hold what looks like a remark, so the longest known name before a number wins.
 func (r *solutionReader) findValue(line []byte) (j int, value []byte) {
-	name, value := cutLastWord(withoutRemark(line))
-	if j = r.names.find(name); j < 0 {
-		name, value = cutLastWord(line)
-		j = r.names.find(name)
+	j = -1
+	for pair := range withoutRemarks(line) {
+		name, word := cutLastWord(pair)
+		if len(name) > r.longest {
+			break
+		}
+		if k := r.names.find(name); k >= 0 && (j < 0 || isNumber(word)) {
+			j, value = k, word
+		}
 	}
 	return j, value
 }
 
-func withoutRemark(line []byte) []byte {
-	for i := 1; i < len(line); i++ {
-		if line[i-1] <= ' ' && (line[i] == '#' || startsWith(line[i:], "(obj:")) {
-			return bytes.TrimSpace(line[:i])
+// withoutRemarks yields the line up to each place where a remark could begin, and last the whole of it.
+func withoutRemarks(line []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for i := 1; i < len(line); i++ {
+			if line[i-1] <= ' ' && (line[i] == '#' || startsWith(line[i:], "(obj:")) && !yield(bytes.TrimSpace(line[:i])) {
+				return
+			}
 		}
+		yield(line)
 	}
-	return line
 }
 
 func cutLastWord(line []byte) (before, word []byte) {
@@ -165,11 +177,12 @@ func cutLastWord(line []byte) (before, word []byte) {
 }
 
 func (r *solutionReader) unknown(line []byte) error {
-	name, value := cutLastWord(withoutRemark(line))
-	if len(name) == 0 || !isNumber(value) {
-		return r.lines.Errorf("expected a variable's name and its value, found %s", input.Quote(line))
+	for pair := range withoutRemarks(line) {
+		if name, value := cutLastWord(pair); len(name) > 0 && isNumber(value) {
+			return r.lines.Errorf("the model has no variable %s", input.Quote(name))
+		}
 	}
-	return r.lines.Errorf("the model has no variable %s", input.Quote(name))
+	return r.lines.Errorf("expected a variable's name and its value, found %s", input.Quote(line))
 }
 
 func (r *solutionReader) number(word []byte) (float64, error) {

@@ -47,6 +47,21 @@ func TestReadSolution(t *testing.T) {
 	}
 }
 
+func TestNamesThatLookLikeRemarks(t *testing.T) {
+	m := &model.Model{Cost: make([]float64, 4), ColNames: []string{"#", "# * #", "a", "a 1 #"}}
+	for text, want := range map[string]string{
+		"# 1|# * # 2":              "[1 2 0 0]",
+		"# * # 2 (obj:1) # why":    "[0 2 0 0]",
+		"a 1 # 2":                  "[0 0 0 2]",
+		"a 1 # why|a 1 # 2 # so 3": "[0 0 1 2]",
+	} {
+		s, err := model.ReadSolution("f", strings.NewReader(unfold(text)), m)
+		if got := showSolution(s); err != nil || got != want {
+			t.Errorf("%s: got %s and %v, want %s", text, got, err, want)
+		}
+	}
+}
+
 func TestSolutionFaults(t *testing.T) {
 	checkFaults(t, func(text io.Reader) error {
 		_, err := model.ReadSolution("f", text, threeColumns)
