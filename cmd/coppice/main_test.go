@@ -36,7 +36,7 @@ func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
 }
 
 // exampleCall finds the arguments of a call, up to whatever belongs to the shell.
-var exampleCall = regexp.MustCompile(`(?m)(?:^ *|[(|&] *|(?:bin|scripts)/)coppice ([^\n|>#)&]*)`)
+var exampleCall = regexp.MustCompile(`(?m)(?:(?:^|[(|&]) *(?:sudo |\w+=\S* )*|(?:bin|scripts)/)coppice ([^\n|>#)&]*)`)
 
 // parseCalls checks the command, flags and arguments of each call in a text, and counts the calls.
 func parseCalls(t *testing.T, where, text string) int {

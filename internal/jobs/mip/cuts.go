@@ -55,21 +55,21 @@ func (r *run) makeCuts() *cuts {
 	if c == nil || len(c.Lower) == 0 || !sound {
 		return nil
 	}
-	c.encoded = mustEncode(cutsVersion, c)
+	c.encoded = wire.MustEncodeAs(cutsVersion, c)
 	return c
 }
 
 func (c *cuts) entry() wire.PoolEntry { return wire.PoolEntry{Pool: cutsPool, Data: c.encoded} }
 
 // sharedCuts returns the cuts in the job's pool. They are passed over if they lean on a solution that the job has lost.
-func (r *run) sharedCuts() *cuts {
+func (r *run) sharedCuts(kept *denseLP) *cuts {
 	for _, entry := range slices.Backward(r.env.Pool()) {
 		if entry.Pool != cutsPool {
 			continue
 		}
 		c := &cuts{encoded: entry.Data}
-		if r.dense != nil && r.dense.cuts != nil && slices.Equal(r.dense.cuts.encoded, entry.Data) {
-			c = r.dense.cuts
+		if kept.cuts != nil && slices.Equal(kept.cuts.encoded, entry.Data) {
+			c = kept.cuts
 		} else if wire.DecodeAs(cutsVersion, entry.Data, c) != nil {
 			continue
 		}

@@ -43,7 +43,7 @@ type denseTree struct {
 	sample *sample
 }
 
-// denseLP is what a slot keeps of its dense trees from task to task.
+// denseLP is what a slot keeps of its dense trees from task to task. It is empty until the first.
 type denseLP struct {
 	problem *tableau.Problem
 	cuts    *cuts
@@ -55,15 +55,15 @@ type denseLP struct {
 }
 
 // newDenseTree returns nil if the limits leave no solution.
-func (r *run) newDenseTree(limits []limit, c *cuts) *denseTree {
-	if r.dense == nil || r.dense.cuts != c {
+func (r *run) newDenseTree(kept *denseLP, limits []limit, c *cuts) *denseTree {
+	if kept.problem == nil || kept.cuts != c {
 		n := r.NumCols()
-		r.dense = &denseLP{
+		*kept = denseLP{
 			problem: tableau.NewProblem(c.addTo(&r.Model)), cuts: c, spare: new(tableau.Tableau), gains: make([][2]mean, n+1),
 			x: make([]float64, n), reduced: make([]float64, n), scratch: make([]float64, n),
 		}
 	}
-	t := &denseTree{run: r, denseLP: r.dense, domain: r.newDomain(r.box(nil)), path: slices.Clone(limits), cutoff: c.below()}
+	t := &denseTree{run: r, denseLP: kept, domain: r.newDomain(r.box(nil)), path: slices.Clone(limits), cutoff: c.below()}
 	t.began = t.problem.Work
 	for _, l := range limits {
 		if !t.domain.narrow(l) {

@@ -17,10 +17,7 @@ func (r *run) denseAround(points [][]float64) (wire.Outcome, error) {
 			limits = append(limits, limit{Col: j, Lower: b.lower[j], Upper: b.upper[j]})
 		}
 	}
-	// What branches gain within a region would mislead the search of the whole tree.
-	r.dense, r.denseAside = r.denseAside, r.dense
-	defer func() { r.dense, r.denseAside = r.denseAside, r.dense }()
-	t := r.newDenseTree(limits, r.sharedCuts())
+	t := r.newDenseTree(&r.denseAside, limits, r.sharedCuts(&r.denseAside))
 	if t == nil {
 		return wire.Outcome{Exhausted: true}, nil
 	}

@@ -66,7 +66,7 @@ func TestWhatADenseSearchHandsBackHoldsAllThatItHasNotSearched(t *testing.T) {
 	for seed := range seeds(6) {
 		b := subsetSum(rand.New(rand.NewPCG(seed, 3)))
 		r, env := onBench(t, &b.Model, seed)
-		tree := r.newDenseTree(nil, nil)
+		tree := r.newDenseTree(&r.dense, nil, nil)
 		if seed%2 == 0 {
 			tree.limit = 3 * time.Microsecond
 		}
@@ -82,7 +82,7 @@ func TestWhatADenseSearchHandsBackHoldsAllThatItHasNotSearched(t *testing.T) {
 		})
 		for _, child := range proof.Children {
 			limits, _ := decodeNode(child.Node, r.NumCols())
-			if rest := r.newDenseTree(limits, nil); rest != nil && len(rest.search(time.Hour).Proof.Children) > 0 {
+			if rest := r.newDenseTree(&r.dense, limits, nil); rest != nil && len(rest.search(time.Hour).Proof.Children) > 0 {
 				t.Fatalf("seed %d: a search without a deadline left nodes open", seed)
 			}
 		}
@@ -99,13 +99,13 @@ func TestASampleEstimatesTheWorkOfTheWholeTree(t *testing.T) {
 	b := subsetSum(rand.New(rand.NewPCG(1, 3)))
 	r, _ := onBench(t, &b.Model, 1)
 	// The first search finds the optimum and learns how to branch.
-	r.newDenseTree(nil, nil).search(time.Hour)
-	whole := r.newDenseTree(nil, nil)
+	r.newDenseTree(&r.dense, nil, nil).search(time.Hour)
+	whole := r.newDenseTree(&r.dense, nil, nil)
 	whole.search(time.Hour)
 	work, sampled := float64(whole.problem.Work-whole.began), 0.0
 	const samples = 40
 	for range samples {
-		tree := r.newDenseTree(nil, nil)
+		tree := r.newDenseTree(&r.dense, nil, nil)
 		tree.sample = &sample{weight: 1, booked: tree.problem.Work}
 		tree.search(time.Hour)
 		sampled += tree.sample.work / samples
@@ -138,7 +138,7 @@ func TestCutsHoldForEverySolutionBelowTheirValue(t *testing.T) {
 				}
 			}
 		})
-		if proof := r.newDenseTree(nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.Lift(c.Below) {
+		if proof := r.newDenseTree(&r.dense, nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.Lift(c.Below) {
 			t.Errorf("seed %d: got %v with %+v, want %v", seed, env.best.Objective, proof, b.optimum())
 		}
 	}

@@ -46,7 +46,7 @@ func (r *run) offerDense(limits []limit) (wire.Outcome, bool) {
 
 // continueDense works on a node that an earlier dense search handed back, and reports whether it could.
 func (r *run) continueDense(limits []limit) (wire.Outcome, bool) {
-	t := r.newDenseTree(limits, r.sharedCuts())
+	t := r.newDenseTree(&r.dense, limits, r.sharedCuts(&r.dense))
 	if t == nil {
 		return proven(inf, inf), true
 	}
@@ -73,7 +73,7 @@ func (r *run) tryDense(limits []limit) (outcome wire.Outcome, keeps bool) {
 	if r.NumRows()*r.NumCols() <= tinyEntries {
 		patience *= 1000
 	}
-	c := r.sharedCuts()
+	c := r.sharedCuts(&r.dense)
 	outcome, seconds := r.trial(limits, c)
 	if c == nil && len(limits) == 0 && seconds > quickTree.Seconds() && seconds < inf && !r.env.Stopped() {
 		if c = r.makeCuts(); c != nil {
@@ -93,7 +93,7 @@ func (r *run) tryDense(limits []limit) (outcome wire.Outcome, keeps bool) {
 
 // trial searches for a moment, and estimates the seconds that are left.
 func (r *run) trial(limits []limit, c *cuts) (wire.Outcome, float64) {
-	t := r.newDenseTree(limits, c)
+	t := r.newDenseTree(&r.dense, limits, c)
 	if t == nil {
 		return proven(inf, inf), 0
 	}

@@ -29,7 +29,7 @@ func encodeSolution(x []float64) []byte {
 		}
 		packed.Skips, packed.Values, skip = append(packed.Skips, skip), append(packed.Values, value), 0
 	}
-	return mustEncode(solutionVersion, packed)
+	return wire.MustEncodeAs(solutionVersion, packed)
 }
 
 func decodeSolution(data []byte, cols int) ([]float64, error) {
@@ -59,7 +59,7 @@ type limit struct {
 }
 
 // A node is the limits that set it apart from the root. They all hold at once, so a column may have several.
-func encodeNode(limits []limit) []byte { return mustEncode(nodeVersion, limits) }
+func encodeNode(limits []limit) []byte { return wire.MustEncodeAs(nodeVersion, limits) }
 
 func decodeNode(data []byte, cols int) ([]limit, error) {
 	var limits []limit
@@ -72,9 +72,4 @@ func decodeNode(data []byte, cols int) ([]limit, error) {
 		}
 	}
 	return limits, nil
-}
-
-// mustEncode is for values made of numbers alone, which always encode.
-func mustEncode(version byte, value any) []byte {
-	return wire.MustEncodeAs(version, value)
 }

@@ -42,6 +42,17 @@ var neighbourhoods = []neighbourhood{
 	{jobs.Neighbourhood{Name: "local-branching", Needs: 1, Size: 0.2}, (*run).localBranching},
 }
 
+// suitedNeighbourhoods leaves out those that need a structure which the model lacks.
+func (f *form) suitedNeighbourhoods(dense bool) (list []jobs.Neighbourhood) {
+	unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !dense || !f.suitsDenseAround()}
+	for _, n := range neighbourhoods {
+		if !unsuited[n.Name] {
+			list = append(list, n.Neighbourhood)
+		}
+	}
+	return list
+}
+
 func (r *run) searchNeighbourhood() (wire.Outcome, error) {
 	if crossed(r.Lower, r.Upper) || crossed(r.RowLower, r.RowUpper) {
 		return wire.Outcome{Exhausted: true}, nil

@@ -21,20 +21,15 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 	case len(f.integers) == 0:
 		plan.Racers = lpRacers
 	default:
-		undivided := options.Bool("undivided", true)
+		undivided, dense := options.Bool("undivided", true), options.Bool("dense", true)
 		if undivided {
 			plan.Racers = mipRacers
 		}
 		if options.Bool("tree", true) || !undivided {
-			plan.Leaf, plan.MayYield = leaf, options.Bool("dense", true) && f.fitsDense()
+			plan.Leaf, plan.MayYield = leaf, dense && f.fitsDense()
 		}
 		if options.Bool("lns", true) {
-			unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !options.Bool("dense", true) || !f.suitsDenseAround()}
-			for _, n := range neighbourhoods {
-				if !unsuited[n.Name] {
-					plan.Neighbourhoods = append(plan.Neighbourhoods, n.Neighbourhood)
-				}
-			}
+			plan.Neighbourhoods = f.suitedNeighbourhoods(dense)
 		}
 	}
 	return plan

@@ -27,8 +27,8 @@ type solver struct {
 	slopes     *slopes
 	// ray caches whether the objective has a direction in which it falls for ever.
 	ray *bool
-	// dense is nil until the dense tree is first tried, and denseAside is the same for neighbourhoods.
-	dense, denseAside *denseLP
+	// denseAside is for neighbourhoods: what branches gain within a region would mislead the search of the whole tree.
+	dense, denseAside denseLP
 	// triesDense says that the user and the model's size allow the dense tree.
 	triesDense bool
 	// refusals counts the nodes since the last that it took.

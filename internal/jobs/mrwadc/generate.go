@@ -2,7 +2,6 @@ package mrwadc
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,7 +17,7 @@ const wavelengths = 5
 
 // families are Colombo's classes, and some with more destinations. The seed also draws alpha.
 func families() []native.Family {
-	list := []native.Family{{Name: "tiny", Summary: "10 nodes and 3 destinations", Write: class{10, 3, 12}.write}}
+	list := []native.Family{{Name: "tiny", Summary: "10 nodes and 3 destinations", Write: native.JSONWriter(name, class{10, 3, 12}.draw)}}
 	var classes []class
 	for n := 20; n <= 100; n += 20 {
 		for q := 3; q <= 5; q++ {
@@ -28,19 +27,19 @@ func families() []native.Family {
 	for _, c := range append(classes, class{60, 10, 20}, class{100, 10, 20}, class{100, 12, 20}, class{40, 16, 20}) {
 		factor := float64(c.tenths) / 10
 		list = append(list, native.Family{
-			Name: fmt.Sprintf("n%d-q%d-x%g", c.nodes, c.destinations, factor), Write: c.write,
+			Name: fmt.Sprintf("n%d-q%d-x%g", c.nodes, c.destinations, factor), Write: native.JSONWriter(name, c.draw),
 			Summary: fmt.Sprintf("%d nodes, %d destinations, %g times the least delay", c.nodes, c.destinations, factor),
 		})
 	}
 	return list
 }
 
-func (c class) write(random *rand.Rand, w io.Writer) error {
+func (c class) draw(random *rand.Rand) *Problem {
 	for {
 		if p := c.network(random); c.request(random, p) {
 			// These make a tree cost as much as 0.1, 1, 10 or 50 units of length.
 			p.Alpha = []float64{10.0 / 11, 1.0 / 2, 1.0 / 11, 1.0 / 51}[random.IntN(4)]
-			return native.WriteJSON(w, name, p)
+			return p
 		}
 	}
 }

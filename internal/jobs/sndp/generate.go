@@ -2,7 +2,6 @@ package sndp
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -33,7 +32,7 @@ var towns = []town{
 
 func families() (list []native.Family) {
 	for _, t := range towns {
-		list = append(list, native.Family{Name: t.name, Write: t.write, Summary: fmt.Sprintf(
+		list = append(list, native.Family{Name: t.name, Write: native.JSONWriter(name, t.draw), Summary: fmt.Sprintf(
 			"%d nodes, %d edges, and %d to %d customers, of which %d to %d are redundant", t.nodes, t.edges, t.customers[0], t.customers[1], t.redundant[0], t.redundant[1],
 		)})
 	}
@@ -63,7 +62,7 @@ func (t town) streets(random *rand.Rand) (places [][2]int, streets [][2]int) {
 	return places, append(streets, spare[:t.edges-t.nodes+1]...)
 }
 
-func (t town) write(random *rand.Rand, w io.Writer) error {
+func (t town) draw(random *rand.Rand) *Problem {
 	places, streets := t.streets(random)
 	inner := make([]int, len(streets))
 	for range t.nodes - t.crossings {
@@ -91,7 +90,7 @@ func (t town) write(random *rand.Rand, w io.Writer) error {
 	for len(p.Customers) < customers {
 		p.populate(random, customers, redundant)
 	}
-	return native.WriteJSON(w, name, p)
+	return p
 }
 
 // populate draws a root and tries to find customers for it. The redundant ones can be served at any bmax.
