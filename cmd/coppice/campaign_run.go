@@ -174,7 +174,7 @@ func (a *app) runCampaign(f *campaignFlags, r *remote, path string) error {
 		return conflictIsUsage(err)
 	}
 	missing := len(dir.Missing(prepared.Plan))
-	notef("Campaign %s: %d runs, of which %s lacks %d", dir.ID, len(prepared.Runs), f.out, missing)
+	notef("Campaign %s has %d runs, and the folder %s lacks %d of them", dir.ID, len(prepared.Runs), f.out, missing)
 	work := campaign.Work{Folder: dir, Prepared: prepared, Kinds: kinds.All, Recorded: func(run client.Run) {
 		notef("%d/%d  %s", len(dir.Runs), len(dir.Plan.Runs), report.Line(run))
 	}}

@@ -53,17 +53,13 @@ func (l Links) connect(ctx context.Context, name string, log hclog.Logger) (b ba
 }
 
 func (l Links) connectQueue(ctx context.Context, name string, log hclog.Logger) (*queue.Queue, error) {
-	config := queue.Config{URL: l.NATS, CredsFile: l.CredsFile, Replicas: l.Replicas, Name: name, Logger: log}
-	// Settings for TLS make it compulsory, and they may be meant for Redis alone. So a plain URL goes without them,
-	// unless the server turns out to want TLS.
-	if strings.Contains(l.NATS, "tls://") || strings.Contains(l.NATS, "wss://") {
-		config.TLS = l.TLS
-	}
+	config := queue.Config{URL: l.NATS, CredsFile: l.CredsFile, TLS: l.TLS, Replicas: l.Replicas, Name: name, Logger: log}
+	plain := !strings.Contains(l.NATS, "tls://") && !strings.Contains(l.NATS, "wss://")
 	for began, warned := time.Now(), false; ; {
 		q, err := queue.Connect(ctx, config)
-		_, unverified := errors.AsType[*tls.CertificateVerificationError](err)
-		if unverified && config.TLS == nil && l.TLS != nil {
-			config.TLS = l.TLS
+		// Settings for TLS make it compulsory, but they may be meant for Redis alone. So a plain URL may go without them.
+		if errors.Is(err, nats.ErrSecureConnWanted) && config.TLS != nil && plain {
+			config.TLS = nil
 			continue
 		}
 		if !away(err) || time.Since(began) > natsPatience {
