@@ -7,7 +7,7 @@ import (
 	"strconv"
 )
 
-// Fields appends a line's words to dst without copying them. Spaces and tabs separate words.
+// Fields appends a line's words to dst without copying them. Spaces and control characters separate words.
 func Fields(dst [][]byte, line []byte) [][]byte {
 	for i := 0; i < len(line); i++ {
 		if line[i] <= ' ' {
@@ -20,6 +20,17 @@ func Fields(dst [][]byte, line []byte) [][]byte {
 		dst = append(dst, line[from:i])
 	}
 	return dst
+}
+
+// Trim cuts off what Fields takes for blanks. Unlike bytes.TrimSpace it leaves a no-break space, which may end a name.
+func Trim(text []byte) []byte {
+	for len(text) > 0 && text[0] <= ' ' {
+		text = text[1:]
+	}
+	for len(text) > 0 && text[len(text)-1] <= ' ' {
+		text = text[:len(text)-1]
+	}
+	return text
 }
 
 // Float parses a decimal number, whose exponent may have Fortran's letter D. "inf", "infinity" and a number too large

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"bytes"
 	"errors"
 	"math"
 	"slices"
@@ -150,7 +149,7 @@ func (r *mpsReader) line() error {
 	case r.section.feature != "":
 		return r.refuse(r.sectionLine, r.section.feature)
 	case errors.Is(err, errShape):
-		return r.fail("expected %s, found %s", r.section.shape, bytes.TrimSpace(r.lines.Bytes()))
+		return r.fail("expected %s, found %s", r.section.shape, input.Trim(r.lines.Bytes()))
 	}
 	return err
 }
@@ -181,7 +180,7 @@ func (r *mpsReader) header() *mpsSection {
 
 func (r *mpsReader) enter(section *mpsSection) error {
 	r.section, r.sectionLine = section, r.lines.Number()
-	rest := bytes.TrimSpace(bytes.TrimSpace(r.lines.Bytes())[len(r.words[0]):])
+	rest := input.Trim(input.Trim(r.lines.Bytes())[len(r.words[0]):])
 	switch {
 	case section == nameSection:
 		if len(r.rows) > 0 {

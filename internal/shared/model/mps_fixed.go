@@ -3,6 +3,8 @@ package model
 import (
 	"bytes"
 	"unicode/utf8"
+
+	"github.com/coppice-solver/coppice/internal/shared/input"
 )
 
 // fixedCells is the layout of a line in fixed format: the width of each field, and of the blanks before it.
@@ -24,9 +26,9 @@ func (r *mpsReader) splitFixed(cut func(text []byte, columns int) (head, tail []
 		}
 		blanks, rest = cut(rest, layout.blanks)
 		cell, rest = cut(rest, layout.width)
-		cell = bytes.TrimSpace(cell)
+		cell = input.Trim(cell)
 		switch {
-		case len(bytes.TrimSpace(blanks)) > 0, k == 0 && r.section.typed == (len(cell) == 0):
+		case len(input.Trim(blanks)) > 0, k == 0 && r.section.typed == (len(cell) == 0):
 			return false
 		case k > 0 || r.section.typed:
 			r.cells = append(r.cells, cell)

@@ -3,14 +3,19 @@ package model_test
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"github.com/coppice-solver/coppice/internal/shared/input"
 	"github.com/coppice-solver/coppice/internal/shared/model"
@@ -131,15 +136,42 @@ func FuzzRead(f *testing.F) {
 	f.Add(everyFeature)
 	f.Add(written(f, model.WriteMPS, m))
 	f.Add(unfold("ROWS| N  a b|COLUMNS|    c d       a b       1|ENDATA"))
+	f.Add("OBJSENSE \x00")
 	f.Fuzz(func(t *testing.T, text string) {
-		m, err := model.Read("f", strings.NewReader(text))
-		if err != nil {
-			return
-		}
-		if _, err := model.Decode(m.Encode()); err != nil {
+		if err := readAndStore(text); err != nil {
 			t.Fatal(err)
 		}
 	})
+}
+
+// readAndStore fails if a text is refused without naming its file, or gives a model that cannot be stored.
+func readAndStore(text string) error {
+	m, err := model.Read("f", strings.NewReader(text))
+	if _, located := errors.AsType[*input.Error](err); located {
+		return nil
+	} else if err == nil {
+		_, err = model.Decode(m.Encode())
+	}
+	return err
+}
+
+// A fuzzer changes bytes, and takes long to put a keyword or an odd blank in just the wrong place. This moves whole words.
+func TestNoMisplacedWordUpsetsTheReaders(t *testing.T) {
+	odd := []string{"", "\n", "\t", "\x00", "\x1a", "\u00a0", "\u0085", "*", "$", "\\", "[", "-", "inf", "1e999", "OBJSENSE", "OBJNAME", "RANGES", "sos", "free"}
+	m := mustRead(t, everyFeature)
+	for format, write := range writers {
+		words := regexp.MustCompile(`\S+|\s`).FindAllString(written(t, write, m), -1)
+		t.Run(format, rapid.MakeCheck(func(t *rapid.T) {
+			changed, word := slices.Clone(words), rapid.OneOf(rapid.SampledFrom(odd), rapid.SampledFrom(words))
+			for range rapid.IntRange(1, 4).Draw(t, "changes") {
+				at := rapid.IntRange(0, len(changed)-1).Draw(t, "at")
+				changed = slices.Replace(changed, at, at+1, rapid.SliceOfN(word, 1, 4).Draw(t, "words")...)
+			}
+			if err := readAndStore(strings.Join(changed, "")); err != nil {
+				t.Fatalf("%v from\n%s", err, strings.Join(changed, ""))
+			}
+		}))
+	}
 }
 
 // BenchmarkRead reads a generated model of COPPICE_BENCH_NONZEROS entries, ten to a column.

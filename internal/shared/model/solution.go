@@ -96,7 +96,7 @@ var (
 // next returns the next line that is not blank, or nil.
 func (r *solutionReader) next() []byte {
 	for r.lines.Next() {
-		if line := bytes.TrimSpace(r.lines.Bytes()); len(line) > 0 {
+		if line := input.Trim(r.lines.Bytes()); len(line) > 0 {
 			return line
 		}
 	}
@@ -163,7 +163,7 @@ func (r *solutionReader) findValue(line []byte) (j int, value []byte) {
 func withoutRemarks(line []byte) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		for i := 1; i < len(line); i++ {
-			if line[i-1] <= ' ' && (line[i] == '#' || startsWith(line[i:], "(obj:")) && !yield(bytes.TrimSpace(line[:i])) {
+			if line[i-1] <= ' ' && (line[i] == '#' || startsWith(line[i:], "(obj:")) && !yield(input.Trim(line[:i])) {
 				return
 			}
 		}
@@ -173,7 +173,7 @@ func withoutRemarks(line []byte) iter.Seq[[]byte] {
 
 func cutLastWord(line []byte) (before, word []byte) {
 	at := bytes.LastIndexAny(line, " \t")
-	return bytes.TrimSpace(line[:at+1]), line[at+1:]
+	return input.Trim(line[:at+1]), line[at+1:]
 }
 
 func (r *solutionReader) unknown(line []byte) error {

@@ -105,7 +105,7 @@ func TestWriteSolution(t *testing.T) {
 
 func TestSolutionRoundTrip(t *testing.T) {
 	name := rapid.OneOf(rapid.StringMatching(`[a#*1]([a#*1 ]{0,3}[a#*1])?`),
-		rapid.SampledFrom([]string{"=obj=", "=infeas=", "a (obj:1)", "objective value:", "Model"}))
+		rapid.SampledFrom([]string{"=obj=", "=infeas=", "a (obj:1)", "objective value:", "Model", "a\u00a0"}))
 	rapid.Check(t, func(t *rapid.T) {
 		m := drawModel(t, name)
 		values := rapid.SliceOfN(anyNumber, m.NumCols(), m.NumCols()).Draw(t, "values")
