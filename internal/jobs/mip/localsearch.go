@@ -19,6 +19,7 @@ const (
 type walker struct {
 	*run
 	x, activity, weight []float64
+	cost                float64
 	// broken lists the rows that the point misses, and place has each row's index in it, or -1.
 	broken, place []int32
 	// resting has the step until which each column stays where it is.
@@ -26,29 +27,38 @@ type walker struct {
 	work    int
 }
 
-// localSearch looks for a first solution without an LP, so it can have one long before presolve ends on a large model.
-// Each step moves a column just far enough to mend a broken row, and rows that stay broken gain weight. It follows
-// feasibility jump (Luteberget and Sartor, 2023) and Local-MIP (Lin, Zou and Cai, 2024).
-func (r *run) localSearch([][]float64) (wire.Outcome, error) {
+// newWalker starts at the point within the bounds that is nearest to x.
+func (r *run) newWalker(x []float64) *walker {
 	w := &walker{
 		run: r, x: make([]float64, r.NumCols()), resting: make([]int, r.NumCols()), activity: make([]float64, r.NumRows()),
 		weight: slices.Repeat([]float64{1}, r.NumRows()), place: slices.Repeat([]int32{-1}, r.NumRows()),
 	}
 	for j := range w.x {
-		w.move(int32(j), min(max(0, r.Lower[j]), r.Upper[j]))
+		w.move(int32(j), min(max(x[j], r.Lower[j]), r.Upper[j]))
 	}
 	for i := range w.activity {
 		w.review(int32(i))
 	}
-	// It succeeds soon or not at all, so it starts with far less than its budget. Giving up makes its size grow.
-	allowance := int(float64(1_000_000+10*len(r.Value)) / (1 - r.task.Size))
+	return w
+}
+
+// allowance is the work after which a walk gives up. It succeeds soon or not at all, so this starts at far less than its
+// budget. Giving up makes its size grow.
+func (w *walker) allowance() int { return int(float64(1_000_000+10*len(w.Value)) / (1 - w.task.Size)) }
+
+// localSearch looks for a first solution without an LP, so it can have one long before presolve ends on a large model.
+// Each step moves a column just far enough to mend a broken row, and rows that stay broken gain weight. It follows
+// feasibility jump (Luteberget and Sartor, 2023) and Local-MIP (Lin, Zou and Cai, 2024).
+func (r *run) localSearch([][]float64) (wire.Outcome, error) {
+	w := r.newWalker(make([]float64, r.NumCols()))
+	allowance := w.allowance()
 	for step := 1; len(w.broken) > 0; step++ {
 		if w.work > allowance || step%64 == 0 && r.env.Stopped() {
 			return wire.Outcome{Exhausted: w.work > allowance}, nil
 		}
 		w.step(step)
 	}
-	w.descend()
+	w.descend(r.random.Perm(len(w.x)))
 	r.deliver(w.x)
 	return wire.Outcome{Exhausted: true}, nil
 }
@@ -67,6 +77,7 @@ func (w *walker) move(j int32, value float64) {
 		w.activity[i] += entries[p] * (value - w.x[j])
 		w.review(i)
 	}
+	w.cost += w.Cost[j] * (value - w.x[j])
 	w.x[j] = value
 }
 
@@ -82,7 +93,8 @@ func (w *walker) review(i int32) {
 	}
 }
 
-func (w *walker) step(step int) {
+// step makes the best of some moves that mend a broken row. It returns the column that moved, or -1.
+func (w *walker) step(step int) int32 {
 	best, bestValue, bestScore := int32(-1), 0.0, -inf
 	for range min(sampleRows, len(w.broken)) {
 		i := w.broken[w.random.IntN(len(w.broken))]
@@ -100,15 +112,26 @@ func (w *walker) step(step int) {
 		}
 	}
 	if bestScore <= 0 {
-		for _, i := range w.broken {
-			w.weight[i]++
-		}
-		w.work += len(w.broken)
+		w.burden()
 	}
 	if best >= 0 {
-		w.move(best, bestValue)
-		w.resting[best] = step + tenure + w.random.IntN(10)
+		w.settle(best, bestValue, step)
 	}
+	return best
+}
+
+// burden adds weight to the broken rows.
+func (w *walker) burden() {
+	for _, i := range w.broken {
+		w.weight[i]++
+	}
+	w.work += len(w.broken)
+}
+
+// settle moves a column, and keeps it there for some steps.
+func (w *walker) settle(j int32, value float64, step int) {
+	w.move(j, value)
+	w.resting[j] = step + tenure + w.random.IntN(10)
 }
 
 // mend returns the value of a column that is nearest to its present one and mends a row, as far as its bounds allow.
@@ -144,9 +167,9 @@ func (w *walker) score(j int32, value float64) float64 {
 	return score
 }
 
-// descend moves each column of a solution as far towards a lower cost as the rows allow.
-func (w *walker) descend() {
-	for _, j := range w.random.Perm(len(w.x)) {
+// descend moves the given columns of a solution in turn as far towards a lower cost as the rows allow.
+func (w *walker) descend(order []int) {
+	for _, j := range order {
 		direction, room := 1.0, w.Upper[j]-w.x[j]
 		if w.Cost[j] > 0 {
 			direction, room = -1, w.x[j]-w.Lower[j]

@@ -15,6 +15,7 @@ const (
 	repairName  = "start"
 	scalingName = "scaling"
 	denseName   = "dense"
+	polishName  = "polish"
 )
 
 // neighbourhood is a way to make a small MIP from the form. search gets the task's solutions as points, the centre first.
@@ -25,6 +26,7 @@ type neighbourhood struct {
 
 // neighbourhoods are in the order of their first try.
 var neighbourhoods = []neighbourhood{
+	{jobs.Neighbourhood{Name: polishName, Needs: 1, Size: 0.5}, (*run).polish},
 	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25, Alike: true}, (*run).rins},
 	{jobs.Neighbourhood{Name: "local-search", FirstOnly: true, Size: 0.5}, (*run).localSearch},
 	{jobs.Neighbourhood{Name: "rens", Size: rensSize}, (*run).rens},
@@ -44,7 +46,7 @@ var neighbourhoods = []neighbourhood{
 
 // suitedNeighbourhoods leaves out those that need a structure which the model lacks.
 func (f *form) suitedNeighbourhoods(dense bool) (list []jobs.Neighbourhood) {
-	unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !dense || !f.suitsDenseAround()}
+	unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !dense || !f.suitsDenseAround(), polishName: !f.suitsPolish()}
 	for _, n := range neighbourhoods {
 		if !unsuited[n.Name] {
 			list = append(list, n.Neighbourhood)

@@ -1,0 +1,84 @@
+package mip
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/coppice-solver/coppice/internal/jobs"
+	"github.com/coppice-solver/coppice/internal/shared/model"
+)
+
+// smallCover has costs and rows so mixed that dropping what a solution can spare seldom gives the optimum.
+func smallCover(random *rand.Rand) *builder {
+	const sets = 12
+	b := &builder{}
+	for range sets {
+		b.column(float64(5+random.IntN(10)), 0, 1, model.Integer)
+	}
+	for range 25 {
+		entries := make([]float64, sets)
+		for _, j := range random.Perm(sets)[:3] {
+			entries[j] = 1
+		}
+		b.row(1, inf, entries)
+	}
+	b.finish()
+	return b
+}
+
+func TestPolishingTakesTheWorstCoverToTheBest(t *testing.T) {
+	for seed := range seeds(10) {
+		b := smallCover(rand.New(rand.NewPCG(seed, 0)))
+		r, env := onBench(t, &b.Model, seed)
+		if outcome, err := r.polish([][]float64{b.Upper}); err != nil || !outcome.Exhausted || env.best.Objective != b.optimum() {
+			t.Errorf("seed %d: got %v, %+v and %v, want %v", seed, env.best.Objective, outcome, err, b.optimum())
+		}
+	}
+}
+
+func TestPolishingOffersOnlyBetterSolutions(t *testing.T) {
+	improved := 0
+	for seed := range seeds(30) {
+		b := randomModel(rand.New(rand.NewPCG(seed, 0)))
+		worst, start := -inf, []float64(nil)
+		b.enumerate(func(x []float64, objective float64) {
+			if objective > worst {
+				worst, start = objective, slices.Clone(x)
+			}
+		})
+		if b.finish(); start == nil || math.IsInf(b.optimum(), 0) {
+			continue
+		}
+		r, env := onBench(t, &b.Model, seed)
+		point, err := r.point(encodeSolution(start))
+		if err == nil {
+			_, err = r.polish([][]float64{point})
+		}
+		if got := env.best.Objective; err != nil || got < b.optimum()-1e-6 || got >= worst && got < inf {
+			t.Errorf("seed %d: got %v and %v from %v, with the optimum %v", seed, got, err, worst, b.optimum())
+		} else if got < worst {
+			improved++
+		}
+	}
+	if improved == 0 {
+		t.Error("no solution was improved")
+	}
+}
+
+func TestOnlyALargeModelPlansPolishing(t *testing.T) {
+	for size, want := range map[int]bool{10: false, 600: true} {
+		b := &builder{}
+		for range size {
+			b.column(1, 0, 1, model.Integer)
+		}
+		for range size {
+			b.row(1, inf, b.Cost)
+		}
+		plan := NewInstance(b.finish()).Plan(nil)
+		if got := slices.ContainsFunc(plan.Neighbourhoods, func(n jobs.Neighbourhood) bool { return n.Name == polishName }); got != want {
+			t.Errorf("%d rows and columns: polishing is planned: %v", size, got)
+		}
+	}
+}
