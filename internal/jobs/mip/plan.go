@@ -37,7 +37,18 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 
 func (f *form) size() time.Duration { return time.Duration(len(f.Value) + f.NumCols()) }
 
-// effort is the time for one sub-MIP, which must at least get through presolve and its root LP.
+// integerSize is the part of the size that lies in integer columns.
+func (f *form) integerSize() (size time.Duration) {
+	for _, j := range f.integers {
+		size += time.Duration(1 + f.Start[j+1] - f.Start[j])
+	}
+	return size
+}
+
+// effort is the time for one sub-MIP, which must at least get through presolve and its root LP. Fixing integers leaves the
+// continuous part whole, and the time for its LP grows about with the square of its size.
 func (f *form) effort() time.Duration {
-	return min(250*time.Millisecond+f.size()*6*time.Microsecond, time.Minute)
+	const solvedInASecond = 200_000
+	scale := min(float64(f.size()-f.integerSize())/solvedInASecond, 10)
+	return min(250*time.Millisecond+f.size()*6*time.Microsecond+time.Duration(scale*scale*float64(time.Second)), time.Minute)
 }

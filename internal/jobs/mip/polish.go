@@ -10,8 +10,9 @@ import (
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
-// suitsPolish reports whether the model is so large that an LP or a sub-MIP may take longer than the job has.
-func (f *form) suitsPolish() bool { return len(f.Value) >= 300_000 }
+// suitsPolish reports whether the model is so large that an LP or a sub-MIP may take longer than the job has. Only
+// integers count, as continuous columns that move one at a time gain trifles beside what an LP would.
+func (f *form) suitsPolish() bool { return f.integerSize() >= 300_000 }
 
 // polisher is a walker that keeps below the cost of its best solution, and mends the rows that this breaks.
 type polisher struct {

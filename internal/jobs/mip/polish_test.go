@@ -67,18 +67,30 @@ func TestPolishingOffersOnlyBetterSolutions(t *testing.T) {
 	}
 }
 
-func TestOnlyALargeModelPlansPolishing(t *testing.T) {
-	for size, want := range map[int]bool{10: false, 600: true} {
-		b := &builder{}
-		for range size {
-			b.column(1, 0, 1, model.Integer)
-		}
-		for range size {
-			b.row(1, inf, b.Cost)
-		}
-		plan := NewInstance(b.finish()).Plan(nil)
+// wide has a row for each column, and no zero in any.
+func wide(size int, t model.VarType) *Instance {
+	b := &builder{}
+	for range size {
+		b.column(1, 0, 1, t)
+	}
+	b.Type[0] = model.Integer
+	for range size {
+		b.row(1, inf, b.Cost)
+	}
+	return NewInstance(b.finish())
+}
+
+func TestALargeContinuousPartEarnsLongerBudgets(t *testing.T) {
+	if continuous, integer := wide(600, model.Continuous).Plan(nil).Effort, wide(600, model.Integer).Plan(nil).Effort; continuous < 2*integer {
+		t.Errorf("the efforts are %v with continuous columns and %v with integers", continuous, integer)
+	}
+}
+
+func TestOnlyAModelWithManyIntegersPlansPolishing(t *testing.T) {
+	for instance, want := range map[*Instance]bool{wide(10, model.Integer): false, wide(600, model.Continuous): false, wide(600, model.Integer): true} {
+		plan := instance.Plan(nil)
 		if got := slices.ContainsFunc(plan.Neighbourhoods, func(n jobs.Neighbourhood) bool { return n.Name == polishName }); got != want {
-			t.Errorf("%d rows and columns: polishing is planned: %v", size, got)
+			t.Errorf("%s: polishing is planned: %v", instance.Describe(), got)
 		}
 	}
 }

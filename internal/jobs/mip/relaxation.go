@@ -76,8 +76,12 @@ func (r *run) probe(b box, pivots int) (lpResult, error) {
 func (r *run) rootRelaxation() (*lpResult, error) {
 	if r.relaxation.root == nil {
 		result, err := r.relax(r.box(nil))
-		if err != nil || result.x == nil {
+		if err != nil {
 			return nil, err
+		}
+		if result.x == nil {
+			// An interrupted solve of the presolved LP is lost. Without presolve, each task goes on where the last one stopped.
+			return nil, r.relaxation.lp.Set("presolve", "off")
 		}
 		r.relaxation.root = &result
 	}
