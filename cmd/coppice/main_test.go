@@ -26,7 +26,7 @@ func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
 		if !strings.Contains(command.Example, command.CommandPath()) || !strings.Contains(manual, "`"+command.Name()) {
 			t.Errorf("%s lacks an example, or its place in the manual", command.CommandPath())
 		}
-		parseCalls(t, command.CommandPath(), command.Example)
+		parseCalls(t, exampleCall, command.CommandPath(), command.Example)
 		command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
 			if !strings.Contains(manual, "`--"+flag.Name+"`") && !strings.Contains(manual, "`--"+flag.Name+" ") {
 				t.Errorf("the manual lacks %s --%s", command.Name(), flag.Name)
@@ -36,12 +36,15 @@ func TestEveryCommandHasAnExampleAndEveryFlagIsInTheManual(t *testing.T) {
 }
 
 // exampleCall finds the arguments of a call, up to whatever belongs to the shell.
-var exampleCall = regexp.MustCompile(`(?m)(?:(?:^|[(|&]) *(?:sudo |\w+=\S* )*|(?:bin|scripts)/)coppice ([^\n|>#)&]*)`)
+var exampleCall = regexp.MustCompile(`(?:^|[\s(])coppice ([^\n|>#)]*)`)
+
+// manualCall does so only where a command starts, as the manual also passes the word coppice to other programs.
+var manualCall = regexp.MustCompile(`(?m)(?:(?:^|[(|&]) *(?:sudo |\w+=\S* )*|(?:bin|scripts)/)coppice ([^\n|>#)&]*)`)
 
 // parseCalls checks the command, flags and arguments of each call in a text, and counts the calls.
-func parseCalls(t *testing.T, where, text string) int {
+func parseCalls(t *testing.T, pattern *regexp.Regexp, where, text string) int {
 	t.Helper()
-	calls := exampleCall.FindAllStringSubmatch(text, -1)
+	calls := pattern.FindAllStringSubmatch(text, -1)
 	for _, call := range calls {
 		called, words, err := (&app{}).root().Find(strings.Fields(call[1]))
 		if err == nil {
@@ -60,7 +63,7 @@ func TestTheCallsInTheManualAreWellFormed(t *testing.T) {
 		pages, _ := filepath.Glob(filepath.Join(testkit.Root(), pattern))
 		calls := 0
 		for _, page := range pages {
-			calls += parseCalls(t, page, strings.Join(block.FindAllString(readFile(t, page), -1), "\n"))
+			calls += parseCalls(t, manualCall, page, strings.Join(block.FindAllString(readFile(t, page), -1), "\n"))
 		}
 		if calls == 0 {
 			t.Errorf("%s has no call", pattern)

@@ -29,7 +29,7 @@ type polisher struct {
 // polish improves a solution without an LP. It first drops what the solution can spare, the dearest first. From then on
 // it gives up cost where that breaks the least weight of rows, and mends them as localSearch does.
 func (r *run) polish(points [][]float64) (wire.Outcome, error) {
-	p := &polisher{walker: r.newWalker(points[0]), listed: make([]bool, r.NumCols()), target: inf}
+	p := &polisher{walker: r.newWalker(points[0]), listed: make([]bool, r.NumCols())}
 	order := slices.DeleteFunc(r.random.Perm(r.NumCols()), func(j int) bool { return !p.list(int32(j)) })
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(r.Cost[b]), math.Abs(r.Cost[a])) })
 	p.keep()

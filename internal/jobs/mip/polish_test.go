@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
 	"github.com/coppice-solver/coppice/internal/shared/model"
 )
 
@@ -88,8 +87,7 @@ func TestALargeContinuousPartEarnsLongerBudgets(t *testing.T) {
 
 func TestOnlyAModelWithManyIntegersPlansPolishing(t *testing.T) {
 	for instance, want := range map[*Instance]bool{wide(10, model.Integer): false, wide(600, model.Continuous): false, wide(600, model.Integer): true} {
-		plan := instance.Plan(nil)
-		if got := slices.ContainsFunc(plan.Neighbourhoods, func(n jobs.Neighbourhood) bool { return n.Name == polishName }); got != want {
+		if got := plans(instance, polishName); got != want {
 			t.Errorf("%s: polishing is planned: %v", instance.Describe(), got)
 		}
 	}

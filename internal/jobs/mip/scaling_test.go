@@ -41,15 +41,16 @@ func TestScalingFindsTheModuleThatFits(t *testing.T) {
 	}
 }
 
+func plans(instance *Instance, name string) bool {
+	return slices.ContainsFunc(instance.Plan(nil).Neighbourhoods, func(n jobs.Neighbourhood) bool { return n.Name == name })
+}
+
 func TestOnlyAModelWithChargesPlansScaling(t *testing.T) {
 	b := modules(false)
-	plans := func() bool {
-		return slices.ContainsFunc(NewInstance(&b.Model).Plan(nil).Neighbourhoods, func(n jobs.Neighbourhood) bool { return n.Name == scalingName })
-	}
-	if !plans() {
+	if !plans(NewInstance(&b.Model), scalingName) {
 		t.Error("charges get no scaling")
 	}
-	if b.Cost = []float64{-1, -2, 0}; plans() {
+	if b.Cost = []float64{-1, -2, 0}; plans(NewInstance(&b.Model), scalingName) {
 		t.Error("profits get scaling")
 	}
 }

@@ -25,8 +25,18 @@ func showSolution(s model.Solution) string {
 	return fmt.Sprint(*s.Objective, s.Values)
 }
 
+func checkSolutions(t *testing.T, m *model.Model, cases map[string]string) {
+	t.Helper()
+	for text, want := range cases {
+		s, err := model.ReadSolution("f", strings.NewReader(unfold(text)), m)
+		if got := showSolution(s); err != nil || got != want {
+			t.Errorf("%s: got %s and %v, want %s", text, got, err, want)
+		}
+	}
+}
+
 func TestReadSolution(t *testing.T) {
-	for text, want := range map[string]string{
+	checkSolutions(t, threeColumns, map[string]string{
 		"=obj= 7.5|x 1|two  words -2e0|":    "7.5 [1 -2 0]",
 		"=OBJ=\t0":                          "0 [0 0 0]",
 		"# remark||  x\t1 # why|#3 4|# x 9": "[1 0 4]",
@@ -39,27 +49,17 @@ func TestReadSolution(t *testing.T) {
 		"Model status|Optimal||# Primal solution values|Feasible|Objective 3|# Columns 2|x 2|#3 1|# Rows 1|x 9": "3 [2 0 1]",
 		"Model status|Unknown||# Primal solution values|Feasible|Objective 3|# Columns -1|#3 5 2":               "3 [0 0 5]",
 		"Model status|Infeasible||# Primal solution values|None":                                                "infeasible",
-	} {
-		s, err := model.ReadSolution("f", strings.NewReader(unfold(text)), threeColumns)
-		if got := showSolution(s); err != nil || got != want {
-			t.Errorf("%s: got %s and %v, want %s", text, got, err, want)
-		}
-	}
+	})
 }
 
 func TestNamesThatLookLikeRemarks(t *testing.T) {
 	m := &model.Model{Cost: make([]float64, 4), ColNames: []string{"#", "# * #", "a", "a 1 #"}}
-	for text, want := range map[string]string{
+	checkSolutions(t, m, map[string]string{
 		"# 1|# * # 2":              "[1 2 0 0]",
 		"# * # 2 (obj:1) # why":    "[0 2 0 0]",
 		"a 1 # 2":                  "[0 0 0 2]",
 		"a 1 # why|a 1 # 2 # so 3": "[0 0 1 2]",
-	} {
-		s, err := model.ReadSolution("f", strings.NewReader(unfold(text)), m)
-		if got := showSolution(s); err != nil || got != want {
-			t.Errorf("%s: got %s and %v, want %s", text, got, err, want)
-		}
-	}
+	})
 }
 
 func TestSolutionFaults(t *testing.T) {
