@@ -96,7 +96,7 @@ var (
 // next returns the next line that is not blank, or nil.
 func (r *solutionReader) next() []byte {
 	for r.lines.Next() {
-		if line := input.Trim(r.lines.Bytes()); len(line) > 0 {
+		if line := bytes.TrimSpace(r.lines.Bytes()); len(line) > 0 {
 			return line
 		}
 	}

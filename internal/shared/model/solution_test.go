@@ -52,6 +52,10 @@ func TestReadSolution(t *testing.T) {
 	})
 }
 
+func TestNoBreakSpacesAroundASolutionsLinesAreBlanks(t *testing.T) {
+	checkSolutions(t, threeColumns, map[string]string{"\u00a0|\u00a0x 1\u00a0": "[1 0 0]"})
+}
+
 func TestNamesThatLookLikeRemarks(t *testing.T) {
 	m := &model.Model{Cost: make([]float64, 4), ColNames: []string{"#", "# * #", "a", "a 1 #"}}
 	checkSolutions(t, m, map[string]string{
