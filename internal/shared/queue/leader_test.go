@@ -78,8 +78,19 @@ func TestLostAcknowledgementsDoNotEndATerm(t *testing.T) {
 	t.Parallel()
 	s, ctx := queuetest.Start(t), deadline(t)
 	link := queuetest.NewLink(t, s.URL())
-	term := elect(t, queuetest.Connect(t, link.URL()), endless)
 	witness := s.Connect().Conn()
+	writes, err := witness.SubscribeSync("coppice.*")
+	must(t, err)
+	must(t, witness.FlushWithContext(ctx))
+	term := elect(t, queuetest.Connect(t, link.URL()), endless)
+	// A new term stores its reserve and renews its lease. If that answer were the lost one, our writes would queue behind it.
+	for _, subject := range []string{"coppice.reserve", "coppice.lease"} {
+		for seen := ""; seen != subject; {
+			msg, err := writes.NextMsgWithContext(ctx)
+			must(t, err)
+			seen = msg.Subject
+		}
+	}
 	for subject, write := range map[string]func() error{
 		"coppice.lease":           func() error { return term.Confirm(ctx) },
 		"coppice.record.class.id": func() error { return term.Put(ctx, "class", "id", []byte("once")) },
