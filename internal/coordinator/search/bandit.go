@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -28,6 +29,9 @@ type bandit struct {
 	Barren    time.Duration `cbor:"4,keyasint,omitempty"`
 	// Improved is the time of that improvement.
 	Improved time.Duration `cbor:"5,keyasint,omitempty"`
+
+	// repeated says that the last first try was put off; see firstTry.
+	repeated bool
 }
 
 type arm struct {
@@ -41,6 +45,8 @@ type arm struct {
 	Failures int     `cbor:"6,keyasint,omitempty"`
 
 	spec jobs.Neighbourhood
+	// pace is the share of the gap that its last task closed in each second, and zero if that was a trifle.
+	pace float64
 }
 
 func (a *arm) size() float64 { return 1 / (1 + math.Exp(-a.Logit)) }
@@ -89,7 +95,7 @@ func (b *bandit) choose(random *rand.Rand, solutions int, effort time.Duration, 
 			}
 		}
 		if seconds == 0 {
-			return a // Each gets a first try, in the plan's order.
+			return b.firstTry(a, effort, running)
 		}
 		if rate := gamma(random, 0.7+a.Reward) / (seconds + effort.Seconds()/2); rate > highest {
 			chosen, highest = a, rate
@@ -98,14 +104,26 @@ func (b *bandit) choose(random *rand.Rand, solutions int, effort time.Duration, 
 	return chosen
 }
 
+// firstTry returns an arm that has had no task: each gets one, in the plan's order. With long budgets that round can
+// outlast the job, so every other task then goes to the arm that is closing the gap fastest.
+func (b *bandit) firstTry(untried *arm, effort time.Duration, running []*task) *arm {
+	best := slices.MaxFunc(b.Arms, func(a, b *arm) int { return cmp.Compare(a.pace, b.pace) })
+	b.repeated = !b.repeated && effort > time.Second && best.pace > 0 &&
+		!slices.ContainsFunc(running, func(t *task) bool { return t.ticket.Name == best.Name })
+	if b.repeated {
+		return best
+	}
+	return untried
+}
+
 // gamma draws from close to a gamma distribution, by the cube-root approximation of Wilson and Hilferty (1931).
 func gamma(random *rand.Rand, shape float64) float64 {
 	root := 1 - 1/(9*shape) + random.NormFloat64()/math.Sqrt(9*shape)
 	return shape * root * root * root
 }
 
-// learn updates the arm of a task that has ended. incumbent is the job's best objective now.
-func (b *bandit) learn(t *task, result *wire.Result, incumbent float64) {
+// learn updates the arm of a task that has ended. incumbent and bound are the job's, now.
+func (b *bandit) learn(t *task, result *wire.Result, incumbent, bound float64) {
 	a := b.arm(t.ticket.Name)
 	if a == nil || result.End == wire.Stopped {
 		return
@@ -113,7 +131,8 @@ func (b *bandit) learn(t *task, result *wire.Result, incumbent float64) {
 	for _, other := range b.Arms {
 		other.Reward, other.Seconds = memory*other.Reward, memory*other.Seconds
 	}
-	a.Seconds += max(result.Elapsed, time.Millisecond).Seconds()
+	seconds := max(result.Elapsed, time.Millisecond).Seconds()
+	a.Seconds, a.pace = a.Seconds+seconds, 0
 	b.Fruitless++
 	b.Barren += result.Elapsed
 	a.Failures++
@@ -124,6 +143,10 @@ func (b *bandit) learn(t *task, result *wire.Result, incumbent float64) {
 	improved := better(t.found, t.centre)
 	if improved {
 		a.Reward += b.reward(t.centre-t.found, !better(incumbent, t.found))
+		gap := min(t.centre-bound, max(math.Abs(t.centre), math.Abs(t.found)))
+		if closed := (t.centre - t.found) / gap; a.spec.Needs > 0 && closed >= 0.01 {
+			a.pace = closed / seconds
+		}
 	}
 	a.Resized++
 	step := max(0.2, 0.8/math.Sqrt(float64(a.Resized)))

@@ -168,7 +168,7 @@ func (s *Search) conclude(t *task, result *wire.Result, useful bool) {
 		if t.ticket.Name == s.config.Plan.Repair && result.End != wire.Stopped {
 			s.HintTried = true
 		}
-		s.bandit.learn(t, result, s.elite.best())
+		s.bandit.learn(t, result, s.elite.best(), s.tree.root.bound)
 		return
 	}
 	s.advance(t, wire.Progress{Bound: -inf, Nodes: result.Outcome.Nodes})
