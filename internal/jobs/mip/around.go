@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coppice-solver/coppice/internal/shared/model"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -38,7 +37,7 @@ func (r *run) inWindows([]float64) []int32 {
 
 // inRandomRows chooses the integers of rows drawn at random.
 func (r *run) inRandomRows([]float64) []int32 {
-	w := r.newWalk(r.quota(), func(int32) bool { return true })
+	w := r.newWalk(r.quota(), r.isInteger)
 	for _, i := range r.random.Perm(r.NumRows()) {
 		if w.full() {
 			break
@@ -50,7 +49,7 @@ func (r *run) inRandomRows([]float64) []int32 {
 
 // nearby chooses the integers that lie close to one another in the graph of rows and columns.
 func (r *run) nearby(centre []float64) []int32 {
-	w := r.newWalk(r.quota(), func(int32) bool { return true })
+	w := r.newWalk(r.quota(), r.isInteger)
 	if used := r.used(centre); len(used) > 0 {
 		w.take(used[r.random.IntN(len(used))])
 	}
@@ -62,7 +61,7 @@ func (r *run) nearby(centre []float64) []int32 {
 func (r *run) rebuild(points [][]float64) (wire.Outcome, error) {
 	centre := points[0]
 	used := r.used(centre)
-	w := r.newWalk(int(math.Ceil(r.task.Size*float64(len(used)))), func(j int32) bool { return r.uses(centre, j) })
+	w := r.newWalk(int(math.Ceil(r.task.Size*float64(len(used)))), func(j int32) bool { return r.isInteger(j) && r.uses(centre, j) })
 	if r.random.IntN(2) == 0 {
 		for _, k := range r.random.Perm(len(used)) {
 			w.take(used[k])
@@ -79,7 +78,7 @@ func (r *run) rebuild(points [][]float64) (wire.Outcome, error) {
 
 // crossover frees the integers in which two solutions differ (Rothberg, 2007), and fills up with their neighbours.
 func (r *run) crossover(points [][]float64) (wire.Outcome, error) {
-	w := r.newWalk(r.quota(), func(int32) bool { return true })
+	w := r.newWalk(r.quota(), r.isInteger)
 	from := r.random.IntN(len(r.integers))
 	for _, j := range slices.Concat(r.integers[from:], r.integers[:from]) {
 		if math.Abs(points[0][j]-points[1][j]) > 0.5 {
@@ -125,63 +124,4 @@ func (f *form) uses(x []float64, j int32) bool { return x[j] > f.Lower[j]+0.5 }
 
 func (f *form) used(x []float64) []int32 {
 	return slices.DeleteFunc(slices.Clone(f.integers), func(j int32) bool { return !f.uses(x, j) })
-}
-
-// walk gathers integers by spreading through rows, and through the continuous columns between them.
-type walk struct {
-	*run
-	quota  int
-	counts func(j int32) bool
-	taken  []int32
-	// reached holds the rows that touch a column seen so far, and that have not been taken.
-	reached          []int32
-	seenCol, seenRow []bool
-}
-
-func (r *run) newWalk(quota int, counts func(j int32) bool) *walk {
-	return &walk{run: r, quota: quota, counts: counts, seenCol: make([]bool, r.NumCols()), seenRow: make([]bool, r.NumRows())}
-}
-
-func (w *walk) full() bool { return len(w.taken) >= w.quota }
-
-func (w *walk) take(j int32) {
-	if w.seenCol[j] || w.full() || w.Lower[j] == w.Upper[j] {
-		return
-	}
-	w.seenCol[j] = true
-	if w.Type[j] == model.Integer && w.counts(j) {
-		w.taken = append(w.taken, j)
-	}
-	index, _ := w.Line(int(j))
-	for _, i := range index {
-		if !w.seenRow[i] {
-			w.seenRow[i], w.reached = true, append(w.reached, i)
-		}
-	}
-}
-
-// takeRow takes a row's columns. Of a row so long that it says little about nearness, it takes a random stretch.
-func (w *walk) takeRow(i int32) {
-	index, _ := w.rows().Line(int(i))
-	from := w.random.IntN(len(index) + 1)
-	for k := range min(len(index), max(8, int(w.task.Size*float64(w.NumCols())/3))) {
-		w.take(index[(from+k)%len(index)])
-	}
-}
-
-// finish spreads, roughly breadth first, until the quota is met, and starts afresh wherever it runs dry.
-func (w *walk) finish() []int32 {
-	seeds := w.random.Perm(len(w.integers))
-	for !w.full() && (len(w.reached) > 0 || len(seeds) > 0) {
-		if len(w.reached) == 0 {
-			w.take(w.integers[seeds[0]])
-			seeds = seeds[1:]
-			continue
-		}
-		at := w.random.IntN(len(w.reached)/2 + 1)
-		i := w.reached[at]
-		w.reached[at], w.reached = w.reached[0], w.reached[1:]
-		w.takeRow(i)
-	}
-	return w.taken
 }

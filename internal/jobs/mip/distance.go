@@ -52,7 +52,7 @@ func (r *run) localBranching(points [][]float64) (wire.Outcome, error) {
 // the model free, so that its size can adapt like the others'.
 func (r *run) proximity(points [][]float64) (wire.Outcome, error) {
 	centre, objective := points[0], r.task.Solutions[0].Objective
-	part := r.restrict(r.around(centre, r.newWalk(r.quota(), func(int32) bool { return true }).finish()))
+	part := r.restrict(r.around(centre, r.newWalk(r.quota(), r.isInteger).finish()))
 	margin := 0.02 * r.random.Float64() * min(objective-r.task.Bound, math.Abs(objective)+1)
 	target := min(objective-margin, r.lattice.Cutoff(objective, 0)) - part.Offset
 	costs := part.Cost

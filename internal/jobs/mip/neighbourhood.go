@@ -16,6 +16,8 @@ const (
 	scalingName = "scaling"
 	denseName   = "dense"
 	polishName  = "polish"
+
+	regionName, lpRegionName = "region", "lp-region"
 )
 
 // neighbourhood is a way to make a small MIP from the form. search gets the task's solutions as points, the centre first.
@@ -27,9 +29,11 @@ type neighbourhood struct {
 // neighbourhoods are in the order of their first try.
 var neighbourhoods = []neighbourhood{
 	{jobs.Neighbourhood{Name: polishName, Needs: 1, Size: 0.5}, (*run).polish},
-	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25, Alike: true}, (*run).rins},
 	{jobs.Neighbourhood{Name: "local-search", FirstOnly: true, Size: 0.5}, (*run).localSearch},
+	{jobs.Neighbourhood{Name: lpRegionName, Size: 0.05, Extra: 1}, (*run).lpRegion},
+	{jobs.Neighbourhood{Name: "rins", Needs: 1, Size: 0.25, Alike: true}, (*run).rins},
 	{jobs.Neighbourhood{Name: "rens", Size: rensSize}, (*run).rens},
+	{jobs.Neighbourhood{Name: regionName, Needs: 1, Size: 0.01}, (*run).regions},
 	{jobs.Neighbourhood{Name: scalingName, Size: 0.1, Extra: 3}, (*run).scaling},
 	{jobs.Neighbourhood{Name: "dive", Size: 0.2}, (*run).dive},
 	{jobs.Neighbourhood{Name: "feasibility", FirstOnly: true, Size: 0.5}, (*run).feasibility},
@@ -46,7 +50,10 @@ var neighbourhoods = []neighbourhood{
 
 // suitedNeighbourhoods leaves out those that need a structure which the model lacks.
 func (f *form) suitedNeighbourhoods(dense bool) (list []jobs.Neighbourhood) {
-	unsuited := map[string]bool{scalingName: !f.hasCharges(), denseName: !dense || !f.suitsDenseAround(), polishName: !f.suitsPolish()}
+	unsuited := map[string]bool{
+		scalingName: !f.hasCharges(), denseName: !dense || !f.suitsDenseAround(), polishName: !f.suitsPolish(),
+		regionName: !f.suitsRegions(), lpRegionName: !f.suitsLPRegion(),
+	}
 	for _, n := range neighbourhoods {
 		if !unsuited[n.Name] {
 			list = append(list, n.Neighbourhood)

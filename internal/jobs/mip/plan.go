@@ -37,7 +37,7 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 
 func (f *form) size() time.Duration { return time.Duration(len(f.Value) + f.NumCols()) }
 
-// integerSize is the part of the size that lies in integer columns.
+// integerSize is the part of the size that lies in integer columns, and continuousSize the rest.
 func (f *form) integerSize() (size time.Duration) {
 	for _, j := range f.integers {
 		size += time.Duration(1 + f.Start[j+1] - f.Start[j])
@@ -45,10 +45,19 @@ func (f *form) integerSize() (size time.Duration) {
 	return size
 }
 
+func (f *form) continuousSize() time.Duration { return f.size() - f.integerSize() }
+
+// solvedInASecond is about the size of an LP that takes so long.
+const solvedInASecond = 200_000
+
 // effort is the time for one sub-MIP, which must at least get through presolve and its root LP. Fixing integers leaves the
 // continuous part whole, and the time for its LP grows about with the square of its size.
 func (f *form) effort() time.Duration {
-	const solvedInASecond = 200_000
-	scale := min(float64(f.size()-f.integerSize())/solvedInASecond, 10)
-	return min(250*time.Millisecond+f.size()*6*time.Microsecond+time.Duration(scale*scale*float64(time.Second)), time.Minute)
+	scale := min(float64(f.continuousSize())/solvedInASecond, 10)
+	return min(f.leastEffort()+time.Duration(scale*scale*float64(time.Second)), time.Minute)
+}
+
+// leastEffort is the effort without the time for that LP.
+func (f *form) leastEffort() time.Duration {
+	return min(250*time.Millisecond+f.size()*6*time.Microsecond, time.Minute)
 }

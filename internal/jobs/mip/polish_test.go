@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/coppice-solver/coppice/internal/shared/model"
+	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
 // smallCover has costs and rows so mixed that dropping what a solution can spare seldom gives the optimum.
@@ -37,7 +38,11 @@ func TestPolishingTakesTheWorstCoverToTheBest(t *testing.T) {
 	}
 }
 
-func TestPolishingOffersOnlyBetterSolutions(t *testing.T) {
+func TestPolishingOffersOnlyBetterSolutions(t *testing.T) { improvesTheWorst(t, polishName) }
+
+// improvesTheWorst starts a neighbourhood from the worst solutions of random models.
+func improvesTheWorst(t *testing.T, name string) {
+	t.Helper()
 	improved := 0
 	for seed := range seeds(30) {
 		b := randomModel(rand.New(rand.NewPCG(seed, 0)))
@@ -51,10 +56,9 @@ func TestPolishingOffersOnlyBetterSolutions(t *testing.T) {
 			continue
 		}
 		r, env := onBench(t, &b.Model, seed)
-		point, err := r.point(encodeSolution(start))
-		if err == nil {
-			_, err = r.polish([][]float64{point})
-		}
+		r.task.Ticket.Name, r.task.Size = name, 0.1
+		r.task.Solutions = []wire.Solution{{Objective: worst, Data: encodeSolution(start)}}
+		_, err := r.searchNeighbourhood()
 		if got := env.best.Objective; err != nil || got < b.optimum()-1e-6 || got >= worst && got < inf {
 			t.Errorf("seed %d: got %v and %v from %v, with the optimum %v", seed, got, err, worst, b.optimum())
 		} else if got < worst {
@@ -85,10 +89,15 @@ func TestALargeContinuousPartEarnsLongerBudgets(t *testing.T) {
 	}
 }
 
-func TestOnlyAModelWithManyIntegersPlansPolishing(t *testing.T) {
-	for instance, want := range map[*Instance]bool{wide(10, model.Integer): false, wide(600, model.Continuous): false, wide(600, model.Integer): true} {
-		if got := plans(instance, polishName); got != want {
-			t.Errorf("%s: polishing is planned: %v", instance.Describe(), got)
+func TestOnlyALargeModelPlansPolishingAndRegions(t *testing.T) {
+	for instance, want := range map[*Instance][]string{
+		wide(10, model.Integer):     nil,
+		wide(600, model.Continuous): {regionName, lpRegionName},
+		wide(600, model.Integer):    {regionName, polishName},
+	} {
+		got := slices.DeleteFunc([]string{regionName, lpRegionName, polishName}, func(name string) bool { return !plans(instance, name) })
+		if !slices.Equal(got, want) {
+			t.Errorf("%s plans %v, want %v", instance.Describe(), got, want)
 		}
 	}
 }

@@ -2,6 +2,8 @@ package mip
 
 import (
 	"errors"
+	"math"
+	"slices"
 	"strconv"
 
 	"github.com/coppice-solver/coppice/internal/shared/highs"
@@ -84,6 +86,22 @@ func (r *run) rootRelaxation() (*lpResult, error) {
 			return nil, r.relaxation.lp.Set("presolve", "off")
 		}
 		r.relaxation.root = &result
+		r.offerRoundedUp(result.x)
 	}
 	return r.relaxation.root, nil
+}
+
+// offerRoundedUp submits a solution of an LP with its integers rounded up. Where they only open capacity, that meets all
+// rows, and a large model may not have time for another LP.
+func (r *run) offerRoundedUp(point []float64) {
+	x, objective := slices.Clone(point), r.Offset
+	for j := range x {
+		if r.isInteger(int32(j)) {
+			x[j] = min(math.Ceil(x[j]-1e-12), r.Upper[j])
+		}
+		objective += r.Cost[j] * x[j]
+	}
+	if objective < r.env.Incumbent().Objective {
+		_, _ = r.env.Submit(encodeSolution(x[:r.userCols])) // In other models the checker refuses it.
+	}
 }

@@ -34,3 +34,10 @@ func TestARootLPThatOutlastsEveryBudgetIsSolvedByTurns(t *testing.T) {
 	}
 	t.Error("no task came to the end of the LP")
 }
+
+func TestTheRelaxationRoundedUpIsAFirstSolution(t *testing.T) {
+	r, env := onBench(t, &modules(true).Model, 0)
+	if _, err := r.rootRelaxation(); err != nil || env.best.Objective != 100 {
+		t.Errorf("got %v and %v, want the largest module, at 100", env.best.Objective, err)
+	}
+}

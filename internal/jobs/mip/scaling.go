@@ -150,6 +150,7 @@ func (l *scaledLP) scale(s *slopes) (best lpResult, from *slopes) {
 			break
 		}
 		if s.basis = l.mip.Basis(); best.x == nil || lp.estimate < best.estimate {
+			l.offerRoundedUp(lp.x)
 			best, from = lp, &slopes{use: slices.Clone(s.use), step: 1, basis: s.basis}
 		}
 		if s.stale++; lp.estimate < s.best {
