@@ -205,6 +205,10 @@ func (s *Server) Close() {
 
 func (s *Server) shutDown() {
 	inner := s.running.Load()
+	if s.address == "" && s.cfg.Dir == "" {
+		// Shutdown would pause for 50 ms to warn those who wait for tasks, and no other process can be among them.
+		_ = inner.ShutdownJetStream()
+	}
 	inner.Shutdown()
 	inner.WaitForShutdown()
 }
