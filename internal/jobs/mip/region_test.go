@@ -1,6 +1,7 @@
 package mip
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -45,10 +46,8 @@ func TestABlockWalkFinishesABlockBeforeItCrossesALongRow(t *testing.T) {
 		for _, j := range slices.Compact(slices.Sorted(slices.Values(w.finish()))) {
 			taken[j/length]++
 		}
-		for _, columns := range taken {
-			if len(taken) != 2 || columns != length {
-				t.Errorf("seed %d took this many columns of each block: %v", seed, taken)
-			}
+		if !slices.Equal(slices.Collect(maps.Values(taken)), []int{length, length}) {
+			t.Errorf("seed %d took this many columns of each block: %v", seed, taken)
 		}
 	}
 }
