@@ -176,6 +176,8 @@ func (b box) fix(j int32, value float64) {
 	b.lower[j], b.upper[j] = value, value
 }
 
+func (f *form) isInteger(j int32) bool { return f.Type[j] == model.Integer }
+
 // within returns the model with a box for its bounds. It shares all else with the form.
 func (f *form) within(b box) *model.Model {
 	m := f.Model

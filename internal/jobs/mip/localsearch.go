@@ -137,7 +137,7 @@ func (w *walker) settle(j int32, value float64, step int) {
 // mend returns the value of a column that is nearest to its present one and mends a row, as far as its bounds allow.
 func (w *walker) mend(i, j int32, entry float64) float64 {
 	change := (min(max(w.activity[i], w.RowLower[i]), w.RowUpper[i]) - w.activity[i]) / entry
-	if w.Type[j] == model.Integer {
+	if w.isInteger(j) {
 		change = math.Copysign(math.Ceil(math.Abs(change)-1e-9), change)
 	}
 	return min(max(w.x[j]+change, w.Lower[j]), w.Upper[j])

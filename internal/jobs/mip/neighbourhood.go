@@ -96,6 +96,11 @@ func (r *run) around(centre []float64, free []int32) box {
 	for _, j := range r.integers {
 		b.fix(j, math.Round(centre[j]))
 	}
+	return r.release(b, free)
+}
+
+// release gives columns of a box their own bounds back.
+func (r *run) release(b box, free []int32) box {
 	for _, j := range free {
 		b.lower[j], b.upper[j] = r.Lower[j], r.Upper[j]
 	}
@@ -113,13 +118,17 @@ func (r *run) improve(b box, centre []float64) (wire.Outcome, error) {
 	})
 }
 
+func (r *run) loadPart(part *restriction) error {
+	return errors.Join(r.mip.Reset(subMIP, seedOf(r.task)), r.mip.Pass(&part.Model))
+}
+
 // searchPart solves a restriction until the budget is spent. prepare may change the loaded model and the options.
 func (r *run) searchPart(part *restriction, prepare func() error) (wire.Outcome, error) {
 	if part.NumCols() == 0 {
 		r.deliver(part.fixed)
 		return wire.Outcome{Exhausted: true}, nil
 	}
-	if err := errors.Join(r.mip.Reset(subMIP, seedOf(r.task)), r.mip.Pass(&part.Model)); err != nil {
+	if err := r.loadPart(part); err != nil {
 		return wire.Outcome{}, err
 	}
 	if err := prepare(); err != nil {

@@ -73,7 +73,7 @@ func (d *domain) examine(i int32) bool {
 			low, high = high, low
 		}
 		least, most = least+low, most+high
-		if high-low > widest && d.form.Type[j] == model.Integer {
+		if high-low > widest && d.form.isInteger(j) {
 			widest = high - low
 		}
 	}
@@ -97,7 +97,7 @@ func (d *domain) examine(i int32) bool {
 	}
 	for p, j := range index {
 		size := math.Abs(entries[p])
-		if span := size * (d.upper[j] - d.lower[j]); !(rise < span || fall < span) || d.form.Type[j] != model.Integer {
+		if span := size * (d.upper[j] - d.lower[j]); !(rise < span || fall < span) || !d.form.isInteger(j) {
 			continue
 		}
 		up, down := rise/size, fall/size

@@ -52,7 +52,7 @@ func (r *run) searchRegion(part *restriction, centre []float64, objective float6
 	if part.NumCols() == 0 {
 		return true, nil
 	}
-	if err := errors.Join(r.mip.Reset(subMIP, seedOf(r.task)), r.mip.Pass(&part.Model), r.mip.SetStart(part.project(centre))); err != nil {
+	if err := errors.Join(r.loadPart(part), r.mip.SetStart(part.project(centre))); err != nil {
 		return false, err
 	}
 	until := r.env.Elapsed() + allowed
@@ -98,8 +98,5 @@ func (r *run) fixOutside(free []int32, centre []float64) box {
 	for j, value := range centre {
 		b.fix(int32(j), value)
 	}
-	for _, j := range free {
-		b.lower[j], b.upper[j] = r.Lower[j], r.Upper[j]
-	}
-	return b
+	return r.release(b, free)
 }

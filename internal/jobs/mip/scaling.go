@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/internal/shared/highs"
-	"github.com/coppice-solver/coppice/internal/shared/model"
 	"github.com/coppice-solver/coppice/internal/shared/wire"
 )
 
@@ -34,7 +33,7 @@ type slopes struct {
 
 // charged reports whether a column is an integer whose every unit costs something, as a link or a set-up does.
 func (f *form) charged(j int32) bool {
-	return f.Type[j] == model.Integer && f.Cost[j] > 0 && f.Lower[j] == 0 && f.Upper[j] > 0
+	return f.isInteger(j) && f.Cost[j] > 0 && f.Lower[j] == 0 && f.Upper[j] > 0
 }
 
 // hasCharges reports whether such columns are common enough to shape a solution.

@@ -1,7 +1,5 @@
 package mip
 
-import "github.com/coppice-solver/coppice/internal/shared/model"
-
 // walk gathers the columns that count by spreading through rows, and through the other columns between them.
 type walk struct {
 	*run
@@ -16,8 +14,6 @@ type walk struct {
 func (r *run) newWalk(quota int, counts func(j int32) bool) *walk {
 	return &walk{run: r, quota: quota, counts: counts, seenCol: make([]bool, r.NumCols()), seenRow: make([]bool, r.NumRows())}
 }
-
-func (f *form) isInteger(j int32) bool { return f.Type[j] == model.Integer }
 
 func anyColumn(int32) bool { return true }
 
