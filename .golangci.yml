@@ -18,49 +18,51 @@ linters:
     depguard:
       rules:
         client:
-          files: ["**/client/*.go", "!$test"]
+          files: ["${config-path}/client/*.go", "!$test"]
           deny:
-            - pkg: github.com/coppice-solver/coppice/internal
-              desc: the public client stands alone
+            - {pkg: github.com/coppice-solver/coppice/, desc: the public client stands alone}
         shared:
-          files: ["**/internal/shared/**", "!$test"]
+          files: ["${config-path}/shared/**", "!$test"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/jobs, desc: imports run from jobs to shared}
-            - {pkg: github.com/coppice-solver/coppice/internal/coordinator, desc: imports run from coordinator to shared}
-            - {pkg: github.com/coppice-solver/coppice/internal/worker, desc: imports run from worker to shared}
+            - {pkg: github.com/coppice-solver/coppice/jobs, desc: imports run from jobs to shared}
+            - {pkg: github.com/coppice-solver/coppice/coordinator, desc: imports run from coordinator to shared}
+            - {pkg: github.com/coppice-solver/coppice/worker, desc: imports run from worker to shared}
         jobs:
-          files: ["**/internal/jobs/**", "!$test"]
+          files: ["${config-path}/jobs/**", "!$test"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/coordinator, desc: a kind knows only the contract}
-            - {pkg: github.com/coppice-solver/coppice/internal/worker, desc: a kind knows only the contract}
+            - {pkg: github.com/coppice-solver/coppice/coordinator, desc: a kind knows only the contract}
+            - {pkg: github.com/coppice-solver/coppice/worker, desc: a kind knows only the contract}
         kinds:
-          files: ["**/internal/jobs/**", "!**/internal/jobs/kinds/**", "!$test"]
+          files: ["${config-path}/jobs/kinds/*/**", "${config-path}/jobs/method/**", "!$test"]
           list-mode: lax
           allow:
-            - github.com/coppice-solver/coppice/internal/jobs/method
-            - github.com/coppice-solver/coppice/internal/jobs/native
-            - github.com/coppice-solver/coppice/internal/jobs/mip/tableau
+            - github.com/coppice-solver/coppice/jobs/kinds/native
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/jobs/, desc: what kinds share belongs in jobs/method or jobs/native}
+            - {pkg: github.com/coppice-solver/coppice/jobs/kinds, desc: what kinds share belongs in jobs/method or jobs/kinds/native}
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip, desc: what kinds share belongs in jobs/method or jobs/kinds/native}
+        mip:
+          files: ["${config-path}/jobs/mip/**", "!$test"]
+          deny:
+            - {pkg: github.com/coppice-solver/coppice/jobs/kinds, desc: what kinds share belongs in jobs/method}
         checkers:
-          files: ["**/internal/jobs/*/check.go", "**/internal/jobs/native/rules/**"]
+          files: ["${config-path}/jobs/**/check.go", "${config-path}/jobs/kinds/native/rules/**"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/jobs/method, desc: a checker shares no code with a solver}
-            - {pkg: github.com/coppice-solver/coppice/internal/shared/graph, desc: a checker shares no code with a solver}
-            - {pkg: github.com/coppice-solver/coppice/internal/shared/highs, desc: a checker needs no HiGHS}
+            - {pkg: github.com/coppice-solver/coppice/jobs/method, desc: a checker shares no code with a solver}
+            - {pkg: github.com/coppice-solver/coppice/shared/graph, desc: a checker shares no code with a solver}
+            - {pkg: github.com/coppice-solver/coppice/shared/highs, desc: a checker needs no HiGHS}
         solvers:
-          files: ["**/internal/jobs/**", "!**/check.go", "!$test"]
+          files: ["${config-path}/jobs/**", "!**/check.go", "!$test"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/jobs/native/rules, desc: a checker shares no code with a solver}
+            - {pkg: github.com/coppice-solver/coppice/jobs/kinds/native/rules, desc: a checker shares no code with a solver}
         coordinator:
-          files: ["**/internal/coordinator/**", "!$test"]
+          files: ["${config-path}/coordinator/**", "${config-path}/internal/campaign/**", "!$test"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/worker, desc: coordinator and worker meet only in messages}
-            - {pkg: github.com/coppice-solver/coppice/internal/shared/highs, desc: the coordinator needs no HiGHS}
+            - {pkg: github.com/coppice-solver/coppice/worker, desc: coordinator and worker meet only in messages}
+            - {pkg: github.com/coppice-solver/coppice/shared/highs, desc: the coordinator needs no HiGHS}
         worker:
-          files: ["**/internal/worker/**", "!$test"]
+          files: ["${config-path}/worker/**", "!$test"]
           deny:
-            - {pkg: github.com/coppice-solver/coppice/internal/coordinator, desc: coordinator and worker meet only in messages}
+            - {pkg: github.com/coppice-solver/coppice/coordinator, desc: coordinator and worker meet only in messages}
   exclusions:
     presets: [std-error-handling]
 formatters:

@@ -15,12 +15,12 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/api"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
-	"github.com/coppice-solver/coppice/internal/jobs/mip"
+	"github.com/coppice-solver/coppice/coordinator/api"
 	"github.com/coppice-solver/coppice/internal/local"
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/jobs/mip"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // Package api tests the client against real clusters. The tests here are about networks that misbehave.

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/internal/campaign"
+	"github.com/coppice-solver/coppice/internal/campaign/folder"
+	"github.com/coppice-solver/coppice/internal/campaign/report"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/folder"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/report"
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 func (a *app) campaign() *cobra.Command {

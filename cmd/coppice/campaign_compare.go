@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/report"
+	"github.com/coppice-solver/coppice/internal/campaign/report"
 )
 
 func (a *app) campaignCompare() *cobra.Command {

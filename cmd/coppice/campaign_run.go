@@ -14,13 +14,13 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/folder"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/plan"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/report"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/internal/campaign"
+	"github.com/coppice-solver/coppice/internal/campaign/folder"
+	"github.com/coppice-solver/coppice/internal/campaign/plan"
+	"github.com/coppice-solver/coppice/internal/campaign/report"
 	"github.com/coppice-solver/coppice/internal/local"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // campaignFlags are those of `campaign run`.

@@ -13,10 +13,10 @@ import (
 	"testing"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/report"
-	"github.com/coppice-solver/coppice/internal/shared/model"
+	"github.com/coppice-solver/coppice/internal/campaign/report"
 	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/program"
+	"github.com/coppice-solver/coppice/shared/model"
 )
 
 // bestPacking tries every choice of a small knapsack's items.

@@ -6,9 +6,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
 	"github.com/coppice-solver/coppice/internal/local"
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 func (a *app) check() *cobra.Command {

@@ -6,12 +6,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coppice-solver/coppice/internal/coordinator/intake"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/coordinator/intake"
 	"github.com/coppice-solver/coppice/internal/local"
-	"github.com/coppice-solver/coppice/internal/shared/input"
-	"github.com/coppice-solver/coppice/internal/shared/model"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/shared/input"
+	"github.com/coppice-solver/coppice/shared/model"
 )
 
 func (a *app) export() *cobra.Command {

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign/plan"
+	"github.com/coppice-solver/coppice/internal/campaign/plan"
 )
 
 // takes accepts exactly the named arguments.

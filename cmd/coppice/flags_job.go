@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 // jobFlags say how to solve a file, wherever that happens.

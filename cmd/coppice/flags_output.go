@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/coppice-solver/coppice/internal/shared/output"
+	"github.com/coppice-solver/coppice/shared/output"
 )
 
 // outputFlag is where a command that makes one file writes it.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 type tokenFlags struct{ token, file string }

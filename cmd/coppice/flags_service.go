@@ -12,12 +12,12 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/api"
-	"github.com/coppice-solver/coppice/internal/coordinator/search"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/coordinator/api"
+	"github.com/coppice-solver/coppice/coordinator/search"
 	"github.com/coppice-solver/coppice/internal/service"
-	"github.com/coppice-solver/coppice/internal/shared/highs"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/shared/highs"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // maxSlots is beyond any machine's cores. It keeps a slip of the finger from filling the process table.

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/kinds"
 )
 
 type kindEntry struct {

@@ -14,8 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/coordinator/api"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/coordinator/api"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/shared/output"
+	"github.com/coppice-solver/coppice/shared/output"
 )
 
 // solutionFlag is the path to write the solution to, or empty.

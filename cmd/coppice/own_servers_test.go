@@ -10,10 +10,10 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/shared/board"
-	"github.com/coppice-solver/coppice/internal/shared/queue/queuetest"
 	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/program"
+	"github.com/coppice-solver/coppice/shared/board"
+	"github.com/coppice-solver/coppice/shared/queue/queuetest"
 )
 
 // identity is an operator, an account or a user of NATS.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coppice-solver/coppice/internal/shared/highs"
-	"github.com/coppice-solver/coppice/internal/shared/highs/install"
+	"github.com/coppice-solver/coppice/shared/highs"
+	"github.com/coppice-solver/coppice/shared/highs/install"
 )
 
 func (a *app) setup() *cobra.Command {

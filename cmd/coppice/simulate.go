@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
 	"github.com/coppice-solver/coppice/internal/local"
 	"github.com/coppice-solver/coppice/internal/simulate"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 func (a *app) simulate() *cobra.Command {

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
-	"github.com/coppice-solver/coppice/internal/shared/highs"
-	"github.com/coppice-solver/coppice/internal/worker/slot"
+	"github.com/coppice-solver/coppice/jobs/kinds"
+	"github.com/coppice-solver/coppice/shared/highs"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 func slotCommand() *cobra.Command {

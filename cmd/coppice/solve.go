@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/coppice-solver/coppice/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/coordinator/web"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
 	"github.com/coppice-solver/coppice/internal/local"
+	"github.com/coppice-solver/coppice/jobs/kinds"
 )
 
 func (a *app) solve() *cobra.Command {

@@ -7,8 +7,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/coppice-solver/coppice/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/internal/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/local"
 )
 

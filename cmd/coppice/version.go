@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coppice-solver/coppice/internal/shared/highs"
+	"github.com/coppice-solver/coppice/shared/highs"
 )
 
 // release is set by scripts/release.

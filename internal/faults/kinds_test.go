@@ -13,8 +13,8 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/faults/gate"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/jobs/kinds"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/kinds"
 )
 
 // Every kind is solved once in peace, and once with its first tasks on a worker that is killed.

@@ -24,7 +24,7 @@ func TestMain(m *testing.M) {
 func begin(t *testing.T) {
 	t.Parallel()
 	// `go test` reuses a result until a file that the test has looked at changes.
-	for _, sources := range []string{"cmd", "internal"} {
+	for _, sources := range []string{"cmd", "coordinator", "internal", "jobs", "shared", "worker"} {
 		_ = filepath.WalkDir(filepath.Join(testkit.Root(), sources), func(string, fs.DirEntry, error) error { return nil })
 	}
 }

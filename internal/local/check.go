@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator/intake"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/coordinator/intake"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 // statedTolerance is how far a file's stated objective may lie from the true one: relative, and absolute below 1.

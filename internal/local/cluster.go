@@ -10,11 +10,11 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/board"
-	"github.com/coppice-solver/coppice/internal/shared/queue"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/board"
+	"github.com/coppice-solver/coppice/shared/queue"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // Config describes a Cluster.

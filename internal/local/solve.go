@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/coordinator/intake"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/coordinator/intake"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 // overtime is how long after its limit Solve stops a job itself. A job's own clock stands still while it waits for slots.

@@ -10,7 +10,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/local"
 	"github.com/coppice-solver/coppice/internal/testkit/program"
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 func TestMain(m *testing.M) { toy.Main(m) }

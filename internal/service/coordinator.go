@@ -10,12 +10,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/coordinator/api"
-	"github.com/coppice-solver/coppice/internal/coordinator/campaign"
-	"github.com/coppice-solver/coppice/internal/coordinator/web"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/coordinator/api"
+	"github.com/coppice-solver/coppice/coordinator/web"
+	"github.com/coppice-solver/coppice/internal/campaign"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // electionPatience is how long a new process waits for a leader before it serves all the same, and says that it is not ready.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/coppice-solver/coppice/internal/shared/input"
+	"github.com/coppice-solver/coppice/shared/input"
 )
 
 // The variables of a join file, which suits systemd's EnvironmentFile and Docker's --env-file too.

@@ -13,9 +13,9 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/nats-io/nats.go"
 
-	"github.com/coppice-solver/coppice/internal/shared/board"
-	"github.com/coppice-solver/coppice/internal/shared/queue"
-	"github.com/coppice-solver/coppice/internal/shared/wait"
+	"github.com/coppice-solver/coppice/shared/board"
+	"github.com/coppice-solver/coppice/shared/queue"
+	"github.com/coppice-solver/coppice/shared/wait"
 )
 
 // natsPatience lets a process start a little before its NATS does. Later outages are ridden out without limit.

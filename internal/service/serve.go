@@ -14,9 +14,9 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/coppice-solver/coppice/internal/shared/board"
-	"github.com/coppice-solver/coppice/internal/shared/queue"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/shared/board"
+	"github.com/coppice-solver/coppice/shared/queue"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // Ports for NATS and Redis are drawn from below the range that systems hand out by themselves,

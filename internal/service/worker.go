@@ -7,8 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/coppice-solver/coppice/internal/coordinator/api"
-	"github.com/coppice-solver/coppice/internal/worker"
+	"github.com/coppice-solver/coppice/coordinator/api"
+	"github.com/coppice-solver/coppice/worker"
 )
 
 // WorkerConfig describes a worker process.

@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/coordinator/search"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/coordinator/search"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Result is a job whose seconds are virtual.

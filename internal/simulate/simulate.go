@@ -21,11 +21,11 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/coordinator/search"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
-	"github.com/coppice-solver/coppice/internal/worker/slot"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/coordinator/search"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 // DefaultLatency is generous for a message through NATS within one data centre.

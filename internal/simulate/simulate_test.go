@@ -11,11 +11,11 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/client"
-	"github.com/coppice-solver/coppice/internal/coordinator"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/coordinator"
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
-	"github.com/coppice-solver/coppice/internal/worker/slot"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 func TestMain(m *testing.M) { toy.Main(m, scripted{}) }

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/shared/wire"
-	"github.com/coppice-solver/coppice/internal/worker/slot"
+	"github.com/coppice-solver/coppice/shared/wire"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 const never = time.Duration(math.MaxInt64)

@@ -5,8 +5,8 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Ample is a budget that a small task never spends, however busy the machine.

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/coordinator/search"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/coordinator/search"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Job is what to solve.

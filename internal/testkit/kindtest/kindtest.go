@@ -13,12 +13,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/coppice-solver/coppice/internal/coordinator/search"
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/jobs/mip"
-	"github.com/coppice-solver/coppice/internal/shared/model"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/coordinator/search"
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip"
+	"github.com/coppice-solver/coppice/shared/model"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Seeds is how many random instances a property tries. COPPICE_SEEDS asks for another number.

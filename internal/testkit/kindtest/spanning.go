@@ -3,7 +3,7 @@ package kindtest
 import (
 	"math"
 
-	"github.com/coppice-solver/coppice/internal/jobs/method/arbor"
+	"github.com/coppice-solver/coppice/jobs/method/arbor"
 )
 
 // Spanning returns the cost of the cheapest tree on exactly the nodes whose bits are set, or +Inf. It is slow and plain.

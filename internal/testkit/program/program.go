@@ -27,7 +27,7 @@ func Path(tb testing.TB) string {
 
 var built = sync.OnceValues(func() (string, error) {
 	// `go test` caches a result until a file that the test looked at changes, and cannot see what the compiler reads.
-	for _, sources := range []string{"cmd", "client", "internal"} {
+	for _, sources := range []string{"client", "cmd", "coordinator", "internal", "jobs", "shared", "worker"} {
 		_ = filepath.WalkDir(filepath.Join(testkit.Root(), sources), func(string, fs.DirEntry, error) error { return nil })
 	}
 	folder := filepath.Join(testkit.Root(), "bin", "test")

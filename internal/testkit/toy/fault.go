@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // The values of the option "fault". A fault comes after the task's search, so there are solutions and progress to lose.

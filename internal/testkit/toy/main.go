@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/worker/slot"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 const slotArgument = "toy-slot"

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // PoolName names the one entry that each subtree task adds. Its data is the number of entries the task saw, as text.

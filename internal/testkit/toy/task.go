@@ -3,8 +3,8 @@ package toy
 import (
 	"math"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // RootTask returns a Solve task on the root, for tests that play coordinator. They fill in its Instance and Term.

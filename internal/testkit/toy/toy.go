@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Name is the kind's name.

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/coppice-solver/coppice/internal/jobs"
-	"github.com/coppice-solver/coppice/internal/shared/wire"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // alone is the Env of a cluster of one.

@@ -1,0 +1,86 @@
+package plan
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip"
+	"github.com/coppice-solver/coppice/shared/queue"
+)
+
+// divide returns the options of a configuration that a kind has, and the others.
+func divide(kind jobs.Kind, config client.CampaignConfig) (own, others jobs.Options) {
+	own, others = jobs.Options{}, maps.Clone(config.Options)
+	for _, option := range kind.Options() {
+		if value, set := others[option.Key]; set {
+			own[option.Key] = value
+			delete(others, option.Key)
+		}
+	}
+	return own, others
+}
+
+// compacts reports whether a configuration solves a kind's exported model in its place.
+func compacts(kind jobs.Kind, config client.CampaignConfig) bool {
+	return config.Compact && kind.Name() != mip.Kind{}.Name()
+}
+
+func checkOptions(kind jobs.Kind, config client.CampaignConfig) error {
+	if !compacts(kind, config) {
+		return jobs.CheckOptions(kind, config.Options)
+	}
+	own, others := divide(kind, config)
+	if err := jobs.CheckOptions(kind, own); err != nil {
+		return err
+	}
+	return jobs.CheckOptions(mip.Kind{}, others)
+}
+
+// Posed is an instance as a configuration has it solved.
+type Posed struct {
+	Kind     jobs.Kind
+	Instance jobs.Instance
+	Options  jobs.Options
+}
+
+// Pose applies the options that change the problem, and exports it if the configuration is compact.
+func Pose(kind jobs.Kind, instance jobs.Instance, config client.CampaignConfig) (Posed, error) {
+	own, others := divide(kind, config)
+	instance, err := jobs.Vary(instance, own)
+	if err != nil || !compacts(kind, config) {
+		return Posed{kind, instance, config.Options}, err
+	}
+	m, err := jobs.Export(kind, instance)
+	if err != nil {
+		return Posed{}, err
+	}
+	return Posed{mip.Kind{}, mip.NewInstance(m), others}, nil
+}
+
+// checkOneProblem refuses configurations that make different problems of an instance, as their answers would be held
+// against each other.
+func checkOneProblem(kind jobs.Kind, instance jobs.Instance, configs []client.CampaignConfig) error {
+	var hashes []string
+	for i, config := range configs {
+		own, _ := divide(kind, config)
+		varied, err := jobs.Vary(instance, own)
+		if err != nil {
+			return err
+		}
+		hashes = append(hashes, "")
+		if varied != instance {
+			encoded, err := varied.Encode()
+			if err != nil {
+				return err
+			}
+			hashes[i] = queue.Hash(encoded)
+		}
+		if slices.Index(hashes, hashes[i]) != 0 {
+			return fmt.Errorf("the options of %q and %q make different problems of it; give each a campaign of its own", configs[0].Name, config.Name)
+		}
+	}
+	return nil
+}

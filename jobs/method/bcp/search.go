@@ -1,0 +1,171 @@
+package bcp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/shared/wire"
+)
+
+// search is one task's work, and its Point that of the node in hand.
+type search struct {
+	*Engine
+	Point
+	node *method.Open[node]
+	// objective is that of the last LP, and best the best certificate since the rows last changed.
+	objective float64
+	best      *certificate
+	nodes     int64
+}
+
+// expand solves a node, and branches unless that closes it.
+func (s *search) expand(open *method.Open[node]) (children []node, done bool, err error) {
+	s.node, s.Rules, s.Depth = open, open.Node.Rules, len(open.Node.Limits)+len(open.Node.Rules)
+	for t, term := range s.problem.Terms {
+		s.Lower[t], s.Upper[t] = term.Lower, term.Upper
+	}
+	_, feasible := s.fix(s.root)
+	feasible = feasible && s.narrow(open.Node.Limits)
+	for f := open.Node.fixed; f != nil; f = f.above {
+		feasible = feasible && s.narrow(f.limits)
+	}
+	if !feasible {
+		return nil, true, nil
+	}
+	if s.problem.Price != nil {
+		if err := s.master.setPenalty(s.master.firstPenalty()); err != nil {
+			return nil, false, err
+		}
+	}
+	for again := true; again; {
+		result, err := s.tighten()
+		if result != solved {
+			return nil, result == closed, err
+		}
+		if s.problem.Leave != nil {
+			if s.leave() {
+				break
+			} else if s.Stopped() {
+				return nil, false, nil
+			}
+		}
+		if children, again, err = s.branch(); err != nil {
+			return nil, false, err
+		}
+	}
+	s.nodes++
+	return children, true, nil
+}
+
+// leave reports whether the kind has taken over or closed a node whose LP is solved.
+func (s *search) leave() bool {
+	_, duals := s.master.lp.Duals()
+	s.Duals = s.Duals[:0]
+	for i, r := range s.master.rows {
+		if duals[i] > 0 && r.Lower > -inf || duals[i] < 0 && r.Upper < inf {
+			s.Duals = append(s.Duals, Dual{&r.Row, duals[i]})
+		}
+	}
+	return s.problem.Leave(&s.Point, &s.node.Bound) || s.hopeless()
+}
+
+// tighten alternates pricing and cutting until the point is a solution, or cuts no longer move its bound.
+func (s *search) tighten() (state, error) {
+	var bounds []float64
+	for {
+		if err := s.master.confine(s.Lower, s.Upper, s.Rules); err != nil {
+			return stopped, err
+		}
+		result, err := s.relax()
+		if from := s.node.Node.from; from != nil && result != stopped {
+			s.node.Node.from = nil
+			s.learnGain(from, result == closed, s.objective)
+		}
+		if result != solved {
+			return result, err
+		}
+		if s.nodes == 0 {
+			s.Progress(wire.Progress{Bound: s.Lattice.Lift(min(s.node.Bound, s.Cutoff()))})
+		}
+		var cuts []Row
+		if bounds = append(bounds, s.objective); s.Whole || !s.tailingOff(bounds) {
+			if cuts = s.stock.violated(s.X); len(cuts) < maxCuts/4 && s.problem.Separate != nil {
+				cuts = append(cuts, s.problem.Separate(&s.Point)...)
+			}
+			cuts = slices.DeleteFunc(cuts, func(cut Row) bool { return cut.Violation(s.X) <= Tolerance/2 })
+		}
+		if s.Stopped() {
+			// The separation may have been cut short.
+			_, err := s.master.addCuts(cuts)
+			return stopped, err
+		}
+		if err := s.round(len(cuts) == 0); err != nil || s.hopeless() || !s.fixByCost() {
+			return closed, err
+		}
+		if len(cuts) == 0 {
+			return solved, nil
+		}
+		err = s.master.thin(&s.stock, s.X)
+		added, addErr := s.master.addCuts(cuts)
+		if added == 0 {
+			addErr = errors.New("an LP solution breaks one of its own rows")
+		}
+		if err := errors.Join(err, addErr); err != nil {
+			return stopped, err
+		}
+	}
+}
+
+// tailingOff reports whether the last rounds of cuts have closed too little of the gap. The root gets more of them, as
+// its cuts serve the whole tree.
+func (s *search) tailingOff(bounds []float64) bool {
+	window, share := 3, 0.03
+	if s.Depth == 0 {
+		window, share = 20, 0.01
+	}
+	if len(bounds) <= window {
+		return false
+	}
+	now := bounds[len(bounds)-1]
+	return now-bounds[len(bounds)-1-window] <= share*min(s.Cutoff()-now, 0.1*math.Abs(now))
+}
+
+// round lets the kind look for solutions: always at a point that may be one, and otherwise for a share of the time.
+func (s *search) round(last bool) error {
+	const share = 10
+	began := s.Elapsed()
+	if due := last && (s.Whole || s.Depth == 0); !due && s.rounding*share > s.working+began {
+		return nil
+	}
+	err := s.problem.Round(&s.Point)
+	s.rounding += s.Elapsed() - began
+	return err
+}
+
+// fixByCost reports whether anything is left of the node.
+func (s *search) fixByCost() bool {
+	if s.Depth == 0 && s.best != nil {
+		s.root = s.best
+	}
+	limits, feasible := s.fix(s.best)
+	s.keep(limits)
+	return feasible
+}
+
+// keep passes limits that hold for the node on to its children.
+func (s *search) keep(limits []limit) {
+	if len(limits) > 0 {
+		s.node.Node.fixed = &fixings{limits, s.node.Node.fixed}
+	}
+}
+
+// settle closes a node whose point is a solution, which Round has offered. Its bound may fall short by rounding alone.
+func (s *search) settle() error {
+	if s.Cutoff()-s.node.Bound > 1e-5+1e-9*math.Abs(s.node.Bound) {
+		return fmt.Errorf("a whole LP solution of value %v has the bound %v, but the best solution is %v", s.objective, s.node.Bound, s.Best())
+	}
+	return nil
+}

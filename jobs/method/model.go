@@ -1,0 +1,120 @@
+package method
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/coppice-solver/coppice/shared/highs"
+	"github.com/coppice-solver/coppice/shared/model"
+)
+
+// Builder makes a MIP from columns and rows in any order. The zero value is an empty model without names.
+type Builder struct {
+	// Named makes it give names, which a file needs. Each is a stem and indices, and the caller keeps them apart.
+	Named bool
+	model.Model
+	rows, cols []int32
+	values     []float64
+}
+
+func (b *Builder) name(names *[]string, stem string, indices []int) {
+	if b.Named {
+		parts := []string{stem}
+		for _, i := range indices {
+			parts = append(parts, strconv.Itoa(i))
+		}
+		*names = append(*names, strings.Join(parts, "_"))
+	}
+}
+
+// Column adds a variable from zero to upper, and returns its index.
+func (b *Builder) Column(t model.VarType, cost, upper float64, stem string, indices ...int) int32 {
+	b.name(&b.ColNames, stem, indices)
+	b.Cost, b.Lower, b.Upper, b.Type = append(b.Cost, cost), append(b.Lower, 0), append(b.Upper, upper), append(b.Type, t)
+	return int32(b.NumCols() - 1)
+}
+
+// Row adds a constraint without entries, and returns its index.
+func (b *Builder) Row(lower, upper float64, stem string, indices ...int) int32 {
+	b.name(&b.RowNames, stem, indices)
+	b.RowLower, b.RowUpper = append(b.RowLower, lower), append(b.RowUpper, upper)
+	return int32(b.NumRows() - 1)
+}
+
+// Add adds to the entry of a column in a row.
+func (b *Builder) Add(row, col int32, value float64) {
+	b.rows, b.cols, b.values = append(b.rows, row), append(b.cols, col), append(b.values, value)
+}
+
+// Finish returns the model. The builder is of no more use.
+func (b *Builder) Finish() *model.Model {
+	// Each entry is a line of its own, so that transposing sorts them by column.
+	single := model.Matrix{Start: make([]int32, len(b.cols)+1), Index: b.cols, Value: b.values}
+	for p := range single.Start {
+		single.Start[p] = int32(p)
+	}
+	sorted, sum := single.Transpose(b.NumCols()), make([]float64, b.NumRows())
+	b.Matrix = model.Matrix{Start: []int32{0}}
+	for j := range b.NumCols() {
+		entries, values := sorted.Line(j)
+		for k, p := range entries {
+			sum[b.rows[p]] += values[k]
+		}
+		for _, p := range entries {
+			if i := b.rows[p]; sum[i] != 0 {
+				b.Index, b.Value, sum[i] = append(b.Index, i), append(b.Value, sum[i]), 0
+			}
+		}
+		b.Start = append(b.Start, int32(len(b.Index)))
+	}
+	return &b.Model
+}
+
+// subMIP is for a MIP that is small and needs no proof.
+var subMIP = highs.Options{
+	"mip_heuristic_run_root_reduced_cost": "false", "mip_heuristic_run_feasibility_jump": "false",
+	"mip_heuristic_run_rens": "false", "mip_heuristic_run_rins": "false", "mip_pool_soft_limit": "50",
+	"mip_allow_restart": "false", "mip_detect_symmetry": "false", "mip_pscost_minreliable": "1",
+	"mip_allow_cut_separation_at_nodes": "false", "mip_rel_gap": "0",
+}
+
+// SearchMIP passes on ever better points of a MIP or an LP that lie below a value, until the task is stopped.
+// It reports whether it searched the model out, which proves nothing.
+func (r *Run) SearchMIP(m *model.Model, below float64, found func(x []float64)) (exhausted bool, err error) {
+	if m.NumCols() == 0 {
+		if m.Offset < below && !slices.ContainsFunc(m.RowLower, positive) && !slices.ContainsFunc(m.RowUpper, negative) {
+			found(nil)
+		}
+		return true, nil
+	}
+	if r.slot.mip == nil {
+		if r.slot.mip, err = r.Highs(); err != nil {
+			return false, err
+		}
+	}
+	mip, seed := r.slot.mip, highs.Options{"random_seed": strconv.Itoa(int(r.Random.Int32()))}
+	if err := errors.Join(mip.Reset(subMIP, seed), mip.SetFloat("objective_bound", below), mip.Pass(m)); err != nil {
+		return false, fmt.Errorf("load a small MIP: %w", err)
+	}
+	improved := func(objective float64, x []float64) {
+		if objective < below {
+			below = objective
+			found(x)
+		}
+	}
+	callbacks := highs.Callbacks{Improved: improved, Poll: func(highs.MIPState) bool { return r.Stopped() }}
+	if !slices.Contains(m.Type, model.Integer) {
+		callbacks = highs.Callbacks{Pivot: r.Stopped}
+	}
+	status := mip.Run(r.TimeLimit(), callbacks)
+	if mip.Feasible() {
+		improved(mip.Objective(), mip.Solution())
+	}
+	return !status.Limited(), nil
+}
+
+func positive(value float64) bool { return value > 0 }
+func negative(value float64) bool { return value < 0 }

@@ -1,0 +1,143 @@
+// Package refine solves a problem by rounds of ever tighter relaxations, such as layered graphs or time buckets.
+//
+// A state is what a relaxation is built from: its layers or buckets, and whatever has been fixed. It is the content of a
+// node, and a round replaces that node by one tighter child, or by several that divide it. So the rounds that a task has
+// handed back are durable, any slot can go on from them, and a final tree spreads over all slots.
+//
+// Loop takes any way to solve a relaxation. Engine is a Loop whose relaxations are LPs for package bcp.
+package refine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/shared/wire"
+)
+
+// version is the format version of nodes, which checkpoints store.
+const version = 1
+
+// Step is what a round has shown about the solutions of its state that lie below the run's Cutoff.
+type Step[S any] struct {
+	// Done says that Children hold them all; with no child there are none. Otherwise the round was stopped, and the
+	// state stays as it is.
+	Done bool
+	// Children are searched last first. The state's own bound holds for each, so theirs may be -Inf.
+	Children []method.Open[S]
+	// Bound is read only if the round is not done. It may be -Inf.
+	Bound float64
+	Nodes int64
+	Pool  []wire.PoolEntry
+}
+
+// Loop works on states of type S, which are stored by their exported fields.
+type Loop[S any] struct {
+	// Version is raised whenever stored states change their meaning. One of another version stands for the first.
+	Version int
+	// First holds every solution. Round must not change it, or any other state that it is given.
+	First S
+	// Round solves the relaxation of a state. To it the run looks like a task on that state alone: Task.Bound is the
+	// state's, Task.Budget what is left, Elapsed starts at zero, and Progress takes a bound for the state.
+	Round func(r *method.Run, state S) (Step[S], error)
+}
+
+type stored[S any] struct {
+	Version int `cbor:"1,keyasint"`
+	State   S   `cbor:"2,keyasint"`
+}
+
+func (l Loop[S]) decode(data []byte) (S, error) {
+	var header struct {
+		Version int `cbor:"1,keyasint"`
+	}
+	if len(data) == 0 || wire.DecodeAs(version, data, &header) == nil && header.Version != l.Version {
+		return l.First, nil
+	}
+	var node stored[S]
+	if err := wire.DecodeAs(version, data, &node); err != nil {
+		return node.State, fmt.Errorf("the node is damaged: %w", err)
+	}
+	return node.State, nil
+}
+
+// Solve does a subtree task: rounds until the budget is spent, depth first where a round divides its state.
+func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
+	top, err := l.decode(r.Task.Node)
+	if err != nil {
+		return wire.Outcome{}, err
+	}
+	var outcome wire.Outcome
+	stack, replaced := []method.Open[S]{{Node: top, Bound: r.Task.Bound}}, false
+	for len(stack) > 0 {
+		open, rest, began := stack[len(stack)-1], stack[:len(stack)-1], r.Elapsed()
+		step, err := l.round(r, open, least(rest), began)
+		if err != nil {
+			return wire.Outcome{}, err
+		}
+		outcome.Nodes, outcome.Pool = outcome.Nodes+step.Nodes, append(outcome.Pool, step.Pool...)
+		if step.Done {
+			stack, replaced = rest, true
+			for _, child := range step.Children {
+				stack = append(stack, method.Open[S]{Node: child.Node, Bound: max(child.Bound, open.Bound)})
+			}
+		} else {
+			stack[len(rest)].Bound = max(open.Bound, step.Bound)
+		}
+		stack = slices.DeleteFunc(stack, func(open method.Open[S]) bool { return open.Bound >= r.Cutoff() })
+		// A round that is cut short is mostly wasted, and the next one is seldom quicker than the last.
+		if now := r.Elapsed(); !step.Done || r.Stopped() || r.Task.Budget > 0 && 2*now-began > r.Task.Budget {
+			break
+		}
+		r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(least(stack), r.Cutoff()))})
+	}
+	outcome.Proof = r.Proven(least(stack)).Proof
+	if !replaced {
+		return outcome, nil
+	}
+	for _, open := range stack {
+		data, err := wire.EncodeAs(version, stored[S]{l.Version, open.Node})
+		if err != nil {
+			return wire.Outcome{}, fmt.Errorf("store a relaxation: %w", err)
+		}
+		outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: data, Bound: r.Lattice.Lift(open.Bound)})
+	}
+	return outcome, nil
+}
+
+func least[S any](nodes []method.Open[S]) float64 {
+	bound := math.Inf(1)
+	for _, open := range nodes {
+		bound = min(bound, open.Bound)
+	}
+	return bound
+}
+
+// round changes the run in place, as that keeps the least cutoff that anything has pruned with.
+func (l Loop[S]) round(r *method.Run, open method.Open[S], others float64, began time.Duration) (Step[S], error) {
+	env, task, part := r.Env, r.Task, *r.Task
+	defer func() { r.Env, r.Task = env, task }()
+	if part.Node, part.Bound = nil, open.Bound; part.Budget > 0 {
+		part.Budget = max(part.Budget-began, 1)
+	}
+	r.Env, r.Task = &roundEnv{Env: env, run: r, began: began, others: others}, &part
+	return l.Round(r, open.Node)
+}
+
+// roundEnv is a round's view of its task.
+type roundEnv struct {
+	jobs.Env
+	run   *method.Run
+	began time.Duration
+	// others is the bound of the task's other open states.
+	others float64
+}
+
+func (e *roundEnv) Elapsed() time.Duration { return e.Env.Elapsed() - e.began }
+
+func (e *roundEnv) Progress(progress wire.Progress) {
+	e.Env.Progress(wire.Progress{Bound: e.run.Lattice.Lift(min(progress.Bound, e.others, e.run.Cutoff()))})
+}
