@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -69,15 +70,15 @@ func (m Methods[W]) Plan(options jobs.Options, bound float64, effort time.Durati
 }
 
 // Solver runs the methods on a slot's state.
-func (m Methods[W]) Solver(state W, lattice Lattice) jobs.Solver {
-	return &solver[W]{Methods: m, state: state, lattice: lattice}
+func (m Methods[W]) Solver(state W, objective lattice.Lattice) jobs.Solver {
+	return &solver[W]{Methods: m, state: state, lattice: objective}
 }
 
 type solver[W any] struct {
 	Methods[W]
 	slot
 	state   W
-	lattice Lattice
+	lattice lattice.Lattice
 }
 
 func (s *solver[W]) Close() {

@@ -35,13 +35,13 @@ func (r *Run) ProveMIP(m *model.Model, known float64, enough func() bool, found 
 	}
 	bound = known
 	settled := func() bool {
-		return bound >= r.Cutoff() || best < inf && r.Lattice.Lift(bound) >= best-wire.Resolution(best)
+		return bound >= r.Cutoff() || best < inf && r.Lattice.RoundUp(bound) >= best-wire.Resolution(best)
 	}
 	status := mip.Run(r.TimeLimit(), highs.Callbacks{Improved: improved, Poll: func(state highs.MIPState) bool {
 		// HiGHS shows an infinite bound for a moment before it ends. Its status then says what that means.
 		if proven := min(state.DualBound, best); proven > bound && state.DualBound < inf {
 			bound = proven
-			r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(bound, r.Cutoff()))})
+			r.ReportBound(bound, 0)
 		}
 		return settled() || r.Stopped() || enough()
 	}})

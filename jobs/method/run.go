@@ -8,6 +8,8 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -19,7 +21,7 @@ type Run struct {
 	jobs.Env
 	Task    *wire.Task
 	Random  *rand.Rand
-	Lattice Lattice
+	Lattice lattice.Lattice
 
 	// cutoff is the least value that Cutoff has returned.
 	cutoff float64
@@ -46,7 +48,7 @@ func (r *Run) Best() float64 { return r.Incumbent().Objective }
 
 // Cutoff is the value from which the task may prune. It never rises.
 func (r *Run) Cutoff() float64 {
-	r.cutoff = min(r.cutoff, r.Lattice.Cutoff(r.Best(), r.Task.Gap))
+	r.cutoff = min(r.cutoff, r.Lattice.Tighten(wire.Cutoff(r.Best(), r.Task.Gap)))
 	return r.cutoff
 }
 
@@ -55,7 +57,12 @@ func (r *Run) Offer(solution any) (float64, error) { return r.Submit(native.Enco
 
 // Proven is the outcome of a subtree task that has shown a bound for all solutions below its Cutoff.
 func (r *Run) Proven(bound float64) wire.Outcome {
-	return wire.Outcome{Proof: &wire.Proof{Bound: r.Lattice.Lift(bound), Cutoff: r.Lattice.Lift(r.Cutoff())}}
+	return subtree.Proven(r.Lattice, bound, r.Cutoff())
+}
+
+// ReportBound passes on a bound for all the task's solutions below its Cutoff, and the number of nodes so far.
+func (r *Run) ReportBound(bound float64, nodes int64) {
+	r.Progress(subtree.Progress(r.Lattice, bound, r.Cutoff(), nodes))
 }
 
 // Starts returns the solutions that a neighbourhood starts from, its centre first.

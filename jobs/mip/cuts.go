@@ -46,7 +46,7 @@ func (r *run) makeCuts() *cuts {
 			// From here on HiGHS may cut off all that is not better than this point.
 			checked := r.deliver(x)
 			sound = sound && forgive(objective, checked) == checked
-			cutoff = min(cutoff, r.lattice.Cutoff(checked, 0))
+			cutoff = min(cutoff, r.lattice.Tighten(wire.Cutoff(checked, 0)))
 		},
 		Cuts: func(rows model.Matrix, lower, upper []float64) {
 			c = &cuts{Below: cutoff, Lower: lower, Upper: upper, Start: rows.Start, Index: rows.Index, Value: rows.Value}

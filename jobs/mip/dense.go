@@ -78,7 +78,7 @@ func (t *denseTree) search(deadline time.Duration) wire.Outcome {
 	t.deadline = deadline
 	t.poll()
 	t.visit(t.problem.Start(t.domain.lower, t.domain.upper), 0, t.task.Bound, nil)
-	outcome := proven(inf, t.lattice.Lift(t.cutoff))
+	outcome := proven(inf, t.lattice.RoundUp(t.cutoff))
 	outcome.Nodes = t.nodes
 	for _, child := range t.open {
 		child.Yields = child.Yields && t.troubles < maxTroubles
@@ -102,7 +102,7 @@ func (t *denseTree) leave(bound float64, toHighs bool) {
 		t.halted = t.halted || t.troubles >= maxTroubles
 	}
 	if t.sample == nil {
-		t.open = append(t.open, wire.Child{Node: encodeNode(t.path), Bound: t.lattice.Lift(bound), Yields: !toHighs})
+		t.open = append(t.open, wire.Child{Node: encodeNode(t.path), Bound: t.lattice.RoundUp(bound), Yields: !toHighs})
 	}
 }
 

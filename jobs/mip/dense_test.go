@@ -138,7 +138,7 @@ func TestCutsHoldForEverySolutionBelowTheirValue(t *testing.T) {
 				}
 			}
 		})
-		if proof := r.newDenseTree(&r.dense, nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.Lift(c.Below) {
+		if proof := r.newDenseTree(&r.dense, nil, c).search(time.Hour).Proof; env.best.Objective != b.optimum() || proof.Cutoff > r.lattice.RoundUp(c.Below) {
 			t.Errorf("seed %d: got %v with %+v, want %v", seed, env.best.Objective, proof, b.optimum())
 		}
 	}

@@ -54,7 +54,7 @@ func (r *run) proximity(points [][]float64) (wire.Outcome, error) {
 	centre, objective := points[0], r.task.Solutions[0].Objective
 	part := r.restrict(r.around(centre, r.newWalk(r.quota(), r.isInteger).finish()))
 	margin := 0.02 * r.random.Float64() * min(objective-r.task.Bound, math.Abs(objective)+1)
-	target := min(objective-margin, r.lattice.Cutoff(objective, 0)) - part.Offset
+	target := min(objective-margin, r.lattice.Tighten(wire.Cutoff(objective, 0))) - part.Offset
 	costs := part.Cost
 	part.Cost, part.Offset = distance(part, centre)
 	outcome, err := r.searchPart(part, func() error {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -23,7 +23,7 @@ type form struct {
 	switches []semiSwitch
 	// integers lists the integer columns that are not fixed.
 	integers []int32
-	lattice  method.Lattice
+	lattice  lattice.Lattice
 }
 
 // semiSwitch is the integer column k that makes the user's column x semi-continuous: near·k <= ±x <= far·k.
@@ -68,7 +68,7 @@ func newForm(m *model.Model) *form {
 }
 
 // findLattice finds the step of an objective whose free columns are all integer.
-func findLattice(m *model.Model) method.Lattice {
+func findLattice(m *model.Model) lattice.Lattice {
 	origin, costs := m.Offset, []float64(nil)
 	for j, cost := range m.Cost {
 		switch {
@@ -76,12 +76,12 @@ func findLattice(m *model.Model) method.Lattice {
 		case m.Lower[j] == m.Upper[j]:
 			origin += cost * m.Lower[j]
 		case m.Type[j] != model.Integer:
-			return method.Lattice{}
+			return lattice.Lattice{}
 		default:
 			costs = append(costs, cost)
 		}
 	}
-	return method.Lattice{Origin: origin, Step: method.StepOf(costs)}
+	return lattice.Lattice{Origin: origin, Step: lattice.StepOf(costs)}
 }
 
 func (f *form) addSwitch(j int) {

@@ -112,7 +112,7 @@ func (r *run) improve(b box, centre []float64) (wire.Outcome, error) {
 	part := r.restrict(b)
 	return r.searchPart(part, func() error {
 		if centre == nil {
-			return r.mip.SetFloat("objective_bound", r.lattice.Cutoff(r.env.Incumbent().Objective, 0))
+			return r.mip.SetFloat("objective_bound", r.lattice.Tighten(wire.Cutoff(r.env.Incumbent().Objective, 0)))
 		}
 		return r.mip.SetStart(part.project(centre))
 	})

@@ -58,7 +58,7 @@ func (r *run) searchRegion(part *restriction, centre []float64, objective float6
 	until := r.env.Elapsed() + allowed
 	stop := func(highs.MIPState) bool { return r.env.Stopped() || allowed > 0 && r.env.Elapsed() > until }
 	status := r.mip.Run(min(allowed, r.env.TimeLimit()), highs.Callbacks{Poll: stop})
-	if r.mip.Feasible() && r.mip.Objective() < r.lattice.Cutoff(objective, 0) {
+	if r.mip.Feasible() && r.mip.Objective() < r.lattice.Tighten(wire.Cutoff(objective, 0)) {
 		r.deliver(part.expand(r.mip.Solution()))
 	}
 	return !status.Limited(), nil

@@ -140,7 +140,7 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 		a.improved(r.mip.Objective(), r.mip.Solution())
 	}
 
-	outcome := proven(r.lattice.Lift(r.mip.DualBound()+a.shift), r.lattice.Lift(a.cutoff))
+	outcome := proven(r.lattice.RoundUp(r.mip.DualBound()+a.shift), r.lattice.RoundUp(a.cutoff))
 	outcome.Nodes = max(r.mip.Nodes(), 0)
 	proof := outcome.Proof
 	switch status {
@@ -163,7 +163,7 @@ func (r *run) solveMIP(limits []limit) (wire.Outcome, error) {
 }
 
 func (a *attempt) poll(state highs.MIPState) bool {
-	bound := a.lattice.Lift(min(state.DualBound+a.shift, state.PrimalBound+a.shift, a.cutoff))
+	bound := a.lattice.RoundUp(min(state.DualBound+a.shift, state.PrimalBound+a.shift, a.cutoff))
 	// HiGHS shows an infinite bound for a moment before it ends. Its status then says what that means.
 	if !math.IsInf(state.DualBound, 1) {
 		a.env.Progress(wire.Progress{Bound: bound, Nodes: state.Nodes})

@@ -103,7 +103,9 @@ func proven(bound, cutoff float64) wire.Outcome {
 }
 
 // cutoff is the value above which the task may prune now.
-func (r *run) cutoff() float64 { return r.lattice.Cutoff(r.env.Incumbent().Objective, r.task.Gap) }
+func (r *run) cutoff() float64 {
+	return r.lattice.Tighten(wire.Cutoff(r.env.Incumbent().Objective, r.task.Gap))
+}
 
 // deliver submits a point that HiGHS holds to be a solution, and returns its true objective, or +Inf if it is none.
 //

@@ -58,10 +58,10 @@ func (r *run) split(limits []limit) (wire.Outcome, error) {
 		divided = divided || len(children) > 1
 	}
 
-	outcome := proven(inf, r.lattice.Lift(s.cutoff))
+	outcome := proven(inf, r.lattice.RoundUp(s.cutoff))
 	outcome.Nodes = s.nodes
 	for _, p := range parts {
-		bound := r.lattice.Lift(p.bound)
+		bound := r.lattice.RoundUp(p.bound)
 		outcome.Proof.Bound = min(outcome.Proof.Bound, bound)
 		if divided {
 			outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: encodeNode(p.limits), Bound: bound})

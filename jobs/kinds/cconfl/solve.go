@@ -8,6 +8,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/graph"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -115,7 +116,7 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 			}
 		}
 	}
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(costs)}), nil
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(costs)}), nil
 }
 
 // pack returns the customers that earn most at a facility within some room, and that sum.

@@ -49,7 +49,7 @@ func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
 		if bound, _, err = r.ProveMIP(f.model(fixings), bound, enough, func(x []float64) { points = append(points, x) }); err != nil {
 			return wire.Outcome{}, err
 		}
-		r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(bound, r.Cutoff())), Nodes: rounds})
+		r.ReportBound(bound, rounds)
 		for _, last = range points[max(len(points)-3, 0):] {
 			f.examine(last, subsetsPerSet, r.Stopped)
 			if err := f.repair(r, last); err != nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -64,7 +65,7 @@ type frame struct {
 	state *solver
 }
 
-func (s *solver) frame() frame { return frame{methods.Solver(s, method.Lattice{Step: 1}), s} }
+func (s *solver) frame() frame { return frame{methods.Solver(s, lattice.Lattice{Step: 1}), s} }
 
 // Run passes Benders cuts through the job's pool, which is in every checkpoint. It also gives up a node whose labels do
 // not fit in memory: its bound stays, and the job goes on with the heuristics.

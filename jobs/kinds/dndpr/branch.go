@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -101,7 +102,7 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	if s.paused != nil && r.Task.Attempt == 0 && bytes.Equal(s.paused.key, top.encode()) {
 		resumed = s.paused
 	}
-	return method.Tree[node]{Encode: node.encode, Expand: func(open *method.Open[node]) ([]node, bool, error) {
+	return method.Tree[node]{Encode: node.encode, Expand: func(open *branching.Open[node]) ([]node, bool, error) {
 		x := resumed
 		if resumed = nil; x == nil {
 			x = s.newRelaxation(open)
@@ -112,12 +113,12 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 			x.key, s.paused = x.node.encode(), x
 		}
 		return children, done, err
-	}}.Dive(r, top)
+	}}.Search(r, top)
 }
 
 // expand raises a node's bound for a round. While that closes enough of the gap, the only child is the node itself with
 // its better prices, which makes them durable. The bound of a task's first node is that of the whole task, and is passed on.
-func (x *relaxation) expand(d *design, open *method.Open[node], first bool) (children []node, done bool, err error) {
+func (x *relaxation) expand(d *design, open *branching.Open[node], first bool) (children []node, done bool, err error) {
 	r, round, enough := d.run, 60, 0.3
 	if x.node.depth == 0 {
 		round, enough = 250, 0.05
@@ -132,7 +133,7 @@ func (x *relaxation) expand(d *design, open *method.Open[node], first bool) (chi
 				return nil, false, err
 			}
 			if first {
-				r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(open.Bound, r.Cutoff()))})
+				r.ReportBound(open.Bound, 0)
 			}
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
-	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 )
 
 var exact = []string{"flow"}
@@ -149,7 +149,7 @@ func TestNarrowingKeepsTheOptimum(t *testing.T) {
 		s, optimum := p.newSolver(), enumerate(p, node{})
 		n, _ := s.decode(nil)
 		for round := 0; round < 4 && optimum < inf; round++ {
-			x := s.newRelaxation(&method.Open[node]{Node: n})
+			x := s.newRelaxation(&branching.Open[node]{Node: n})
 			for range 1 + 15*round {
 				x.ascent.Step(x.relax, optimum)
 			}
@@ -158,7 +158,7 @@ func TestNarrowingKeepsTheOptimum(t *testing.T) {
 			if left := enumerate(p, n); !(bound <= optimum+1e-9) || left > optimum+1e-9 {
 				t.Fatalf("seed %d: the bound is %v and the best that is left %v, but the optimum %v", seed, bound, left, optimum)
 			}
-			if len(s.newRelaxation(&method.Open[node]{Node: n}).price) < len(x.price) {
+			if len(s.newRelaxation(&branching.Open[node]{Node: n}).price) < len(x.price) {
 				narrowed++
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -31,7 +32,7 @@ func (p *Problem) Export() (*model.Model, error) {
 	for v, node := range p.Nodes {
 		e.Column(model.Integer, node.Cost, 1, "relay", v)
 	}
-	unit, round := method.StepOf(lengths), math.Round
+	unit, round := lattice.StepOf(lengths), math.Round
 	if e.exact = unit > 0 && p.Range <= mostLayers*unit; !e.exact {
 		unit, round = e.limit/fewLayers, math.Floor
 	}

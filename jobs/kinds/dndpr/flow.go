@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/jobs/method/volume"
 )
 
@@ -39,7 +39,7 @@ type relaxation struct {
 	opening float64
 }
 
-func (s *solver) newRelaxation(open *method.Open[node]) *relaxation {
+func (s *solver) newRelaxation(open *branching.Open[node]) *relaxation {
 	pairs := len(s.Pairs)
 	x := &relaxation{
 		solver: s, node: open.Node, opening: open.Bound, first: make([]int32, len(s.items)+1), weight: make([]float64, len(s.items)),

@@ -7,6 +7,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 )
 
 var inf = math.Inf(1)
@@ -68,7 +69,7 @@ func (p *Problem) newSolver() *solver {
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) { return p.newSolver().ready(), nil }
 
 func (s *solver) ready() jobs.Solver {
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(s.costs())})
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.costs())})
 }
 
 func (s *solver) costs() []float64 {

@@ -8,6 +8,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/graph"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
@@ -49,7 +50,7 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	}
 	f.Variables, f.Separate, f.Round = len(f.Terms), s.separate, s.round
 	s.roads, s.engine = graph.Undirected(len(p.Cities), len(ends), func(e int) (int32, int32) { return ends[e][0], ends[e][1] }), bcp.New(f)
-	return methods.Solver(s, method.Lattice{Step: 1}), nil
+	return methods.Solver(s, lattice.Lattice{Step: 1}), nil
 }
 
 func (s *solver) prove(r *method.Run) (wire.Outcome, error) { return s.engine.Solve(r) }

@@ -11,8 +11,8 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
-	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -106,7 +106,7 @@ func (in scaled) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	if s.explorer.stride, s.catalogue.short = 1, 40; s.catalogue.abandoned {
 		s.partition.Guess = func(*bcp.Query) bool { return false }
 	}
-	return hurried{methods.Solver(s, method.Lattice{})}, nil
+	return hurried{methods.Solver(s, lattice.Lattice{})}, nil
 }
 
 type hurried struct{ jobs.Solver }

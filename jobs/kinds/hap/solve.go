@@ -10,6 +10,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -121,7 +122,7 @@ func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 			costs = append(costs, s.Cost)
 		}
 	}
-	return methods.Solver(p.newSolver(options), method.Lattice{Step: method.StepOf(costs)}), nil
+	return methods.Solver(p.newSolver(options), lattice.Lattice{Step: lattice.StepOf(costs)}), nil
 }
 
 func (s *solver) guess(q *bcp.Query) (exact bool) {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -28,9 +29,9 @@ func (s *solver) relaxAndCut(r *method.Run) (wire.Outcome, error) {
 		s.relaxation = s.newRelaxation()
 	}
 	return method.Tree[[]byte]{
-		Expand: func(node *method.Open[[]byte]) ([][]byte, bool, error) { return s.relaxation.expand(r, node) },
+		Expand: func(node *branching.Open[[]byte]) ([][]byte, bool, error) { return s.relaxation.expand(r, node) },
 		Encode: func(state []byte) []byte { return append([]byte{nodeVersion}, state...) },
-	}.Dive(r, top)
+	}.Search(r, top)
 }
 
 func having(state []byte, value byte) (nodes []int32) {
@@ -49,7 +50,7 @@ func sides(state []byte, v int32) [][]byte {
 	return [][]byte{without, with}
 }
 
-func (x *relaxation) expand(r *method.Run, node *method.Open[[]byte]) (children [][]byte, done bool, err error) {
+func (x *relaxation) expand(r *method.Run, node *branching.Open[[]byte]) (children [][]byte, done bool, err error) {
 	state := node.Node
 	in, open := having(state, taken), having(state, free)
 	if x.weigh(in) > x.room {

@@ -10,6 +10,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -59,7 +60,7 @@ func (p *Problem) newSolver() *solver {
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := p.newSolver()
-	return sparseMethods.Solver(s, method.Lattice{Step: method.StepOf(s.prize, s.Length)}), nil
+	return sparseMethods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.prize, s.Length)}), nil
 }
 
 func (s *solver) rooting() arbor.Rooting {

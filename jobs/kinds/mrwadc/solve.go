@@ -9,6 +9,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -68,7 +69,7 @@ func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 		longest += dearest
 	}
 	s.Ceiling = 1 + float64(min(int(p.Wavelengths), len(p.Destinations)))*n.treeCost(longest)
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(costs)}), nil
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(costs)}), nil
 }
 
 func (s *solver) allBands() (bands []int) {

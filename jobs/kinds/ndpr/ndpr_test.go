@@ -12,6 +12,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 )
 
 // serves follows the definition: nodes are linked if they are within range, and only relays pass a signal on.
@@ -136,7 +137,7 @@ func (b bare) NewSolver(jobs.Options) (jobs.Solver, error) {
 		return &l.Problem
 	}
 	only := method.Methods[*solver]{Exact: []method.Exact[*solver]{{Name: "links", Solve: prove(formulate)}}}
-	return only.Solver(b.problem.newSolver(), method.Lattice{}), nil
+	return only.Solver(b.problem.newSolver(), lattice.Lattice{}), nil
 }
 
 func TestTheLinksAloneMatchEnumeration(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/graph"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -48,7 +49,7 @@ func (p *Problem) newSolver() *solver {
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := p.newSolver()
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(s.cost)}), nil
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.cost)}), nil
 }
 
 // prove makes an exact method of a formulation. A job has only one.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // alternatives is the number of tries at a further path for each free demand.
@@ -39,7 +40,7 @@ func (s *solver) fix(run *method.Run) (bool, error) {
 		flows[k] = c.addPaths(&s.demands[k], choices[k])
 	}
 	centre := run.Task.Solutions[0].Objective
-	return run.SearchMIP(c.Finish(), s.lattice.Cutoff(centre, 1e-7), func(x []float64) {
+	return run.SearchMIP(c.Finish(), s.lattice.Tighten(wire.Cutoff(centre, 1e-7)), func(x []float64) {
 		found := make([][]route, len(s.demands))
 		for k, list := range flows {
 			for i, flow := range list {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -56,7 +57,7 @@ type solver struct {
 	*design
 	tariffs  []tariff
 	router   *router
-	lattice  method.Lattice
+	lattice  lattice.Lattice
 	bySource [][]demand
 	// typical is the mean size of a demand, step the mean cost of a link's first purchase, and penalty that of a unit of overload.
 	typical, step, penalty float64
@@ -87,7 +88,7 @@ func (p *Problem) newSolver() *solver {
 	}
 	s.step, s.penalty = cmp.Or(s.step, dearest*s.typical, 1), 4*cmp.Or(dearest, 1)
 	if s.lattice.Origin = n.offset; !s.unitCosts {
-		s.lattice.Step = method.StepOf(costs)
+		s.lattice.Step = lattice.StepOf(costs)
 	} else if p.Routing == single {
 		s.lattice.Step = n.singleStep(costs)
 	}
@@ -103,8 +104,8 @@ func (n *network) singleStep(costs []float64) float64 {
 	for _, l := range n.Links {
 		unitCosts = append(unitCosts, l.UnitCost)
 	}
-	if step := method.StepOf(amounts) * method.StepOf(unitCosts); step > 0 {
-		return method.StepOf(costs, []float64{step})
+	if step := lattice.StepOf(amounts) * lattice.StepOf(unitCosts); step > 0 {
+		return lattice.StepOf(costs, []float64{step})
 	}
 	return 0
 }
@@ -126,7 +127,7 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 			if task.Bound, r.Task = max(task.Bound, g.bound()), &task; !solved {
 				return r.Proven(task.Bound), nil
 			}
-			r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(task.Bound, r.Cutoff()))})
+			r.ReportBound(task.Bound, 0)
 		}
 	}
 	if s.paths == nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/jobs/method/refine"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
@@ -60,7 +61,7 @@ func (s *solver) refine(r *method.Run) (wire.Outcome, error) {
 	return refine.Loop[partition]{Version: 1, Round: func(r *method.Run, state partition) (refine.Step[partition], error) {
 		step, x, err := s.round(r, state)
 		if wanted && err == nil && r.Elapsed() > slow && (!step.Done || len(step.Children) > 0) {
-			whole := method.Open[partition]{Node: state, Bound: step.Bound}
+			whole := branching.Open[partition]{Node: state, Bound: step.Bound}
 			if step.Done {
 				whole = step.Children[0]
 			}
@@ -88,7 +89,7 @@ func (s *solver) round(r *method.Run, state partition) (step refine.Step[partiti
 	if err != nil || step.Bound >= r.Cutoff() || chosen == nil {
 		return step, x, err
 	}
-	step.Bound = r.Lattice.Lift(step.Bound)
+	step.Bound = r.Lattice.RoundUp(step.Bound)
 	partial, err := s.realise(r, x, chosen, int(step.Bound))
 	if err != nil || step.Bound >= r.Cutoff() || !step.Done {
 		return step, x, err
@@ -98,7 +99,7 @@ func (s *solver) round(r *method.Run, state partition) (step refine.Step[partiti
 		return step, x, errors.New("a solution in buckets of single slots is no schedule")
 	}
 	state.Points = slices.Sorted(slices.Values(slices.Concat(state.Points, points)))
-	step.Children = []method.Open[partition]{{Node: state, Bound: step.Bound}}
+	step.Children = []branching.Open[partition]{{Node: state, Bound: step.Bound}}
 	return step, x, nil
 }
 
@@ -261,7 +262,7 @@ func (x *relaxation) split(chosen []sequence, partial *schedule) (points []int) 
 }
 
 // divide parts the early from the late sequences of the activity that has most of them and of work.
-func (x *relaxation) divide(whole method.Open[partition]) []method.Open[partition] {
+func (x *relaxation) divide(whole branching.Open[partition]) []branching.Open[partition] {
 	weight := func(a int) int {
 		return (len(x.sequences[a]) - 1) * len(x.Activities[a].Resources) * x.Activities[a].Duration
 	}
@@ -269,5 +270,5 @@ func (x *relaxation) divide(whole method.Open[partition]) []method.Open[partitio
 	middle, early, late := x.sequences[a][len(x.sequences[a])/2].from, whole, whole
 	early.Node.Limits = append(slices.Clip(whole.Node.Limits), [3]int{a, -never, middle - 1})
 	late.Node.Limits = append(slices.Clip(whole.Node.Limits), [3]int{a, middle, never})
-	return []method.Open[partition]{late, early}
+	return []branching.Open[partition]{late, early}
 }

@@ -138,7 +138,7 @@ func (o *orders) bisect(r *method.Run, assumed []literal, bound int) int {
 		}
 	}
 	o.backtrack(0)
-	r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(float64(bound), r.Cutoff()))})
+	r.ReportBound(float64(bound), 0)
 	return bound
 }
 
@@ -176,7 +176,7 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 			_, err = r.Offer(Solution{starts})
 		case done:
 			bound, reach = max(bound, target+1), 2*reach+1
-			r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(float64(bound), r.Cutoff())), Nodes: int64(o.conflicts - began)})
+			r.ReportBound(float64(bound), int64(o.conflicts-began))
 		case probe:
 			reach /= 2
 		}

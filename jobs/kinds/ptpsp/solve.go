@@ -6,6 +6,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 )
 
 var inf = math.Inf(1)
@@ -38,7 +39,7 @@ type solver struct {
 
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
-	return methods.Solver(&solver{project: p.newProject(), freed: 20}, method.Lattice{Step: 1}), nil
+	return methods.Solver(&solver{project: p.newProject(), freed: 20}, lattice.Lattice{Step: 1}), nil
 }
 
 // ensureSchedule gives an exact method a cutoff to start with, if the heuristics can.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/jobs/method/layered"
 	"github.com/coppice-solver/coppice/jobs/method/refine"
 	"github.com/coppice-solver/coppice/shared/wire"
@@ -116,7 +117,7 @@ func (s *solver) work(r *method.Run, st state) (step refine.Step[state], err err
 		next.Idle = 0
 	}
 	for _, child := range x.branch(next) {
-		step.Children = append(step.Children, method.Open[state]{Node: child, Bound: x.bound})
+		step.Children = append(step.Children, branching.Open[state]{Node: child, Bound: x.bound})
 	}
 	return step, err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/jobs/method/layered"
 )
 
@@ -55,7 +56,7 @@ func (p *Problem) newSolver() *solver {
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := p.newSolver()
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(s.cost)}), nil
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.cost)}), nil
 }
 
 // offer submits a tree, given by the arc into each node, if it is the best so far.

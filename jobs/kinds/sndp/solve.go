@@ -6,6 +6,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -67,7 +68,7 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 			costs = append(costs, *c.Prize)
 		}
 	}
-	return methods.Solver(p.newSolver(), method.Lattice{Step: method.StepOf(costs)}), nil
+	return methods.Solver(p.newSolver(), lattice.Lattice{Step: lattice.StepOf(costs)}), nil
 }
 
 func (s *solver) prove(r *method.Run) (wire.Outcome, error) {

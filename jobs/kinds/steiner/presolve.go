@@ -4,8 +4,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // presolveWork ends the reductions after some seconds. It counts arcs, as every slot must arrive at the same core.
@@ -17,7 +18,7 @@ type presolver struct {
 	// whole works in the problem's own graph, and best is a tree in it.
 	whole   *arbor.Gardener
 	best    arbor.Tree
-	lattice method.Lattice
+	lattice lattice.Lattice
 	random  *rand.Rand
 	work    int
 	// solved says that the core holds nothing better than best.
@@ -92,7 +93,7 @@ func (s *presolver) simplifyAll() {
 }
 
 // below is the value that a tree must stay under to beat the best.
-func (s *presolver) below() float64 { return s.lattice.Cutoff(s.best.Cost, 0) }
+func (s *presolver) below() float64 { return s.lattice.Tighten(wire.Cutoff(s.best.Cost, 0)) }
 
 // eliminate drops what dual ascent shows to be in no better tree. Without a required node, it tries each terminal as
 // the first that the tree holds.

@@ -8,6 +8,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -25,12 +26,12 @@ func (p *Problem) Plan(options jobs.Options) jobs.Plan {
 	return methods.Plan(options, 0, 200*time.Millisecond+time.Duration(len(p.Edges))*20*time.Microsecond)
 }
 
-func (p *Problem) lattice() method.Lattice {
+func (p *Problem) lattice() lattice.Lattice {
 	costs := slices.DeleteFunc(slices.Clone(p.Prizes), arbor.Required)
 	for _, e := range p.Edges {
 		costs = append(costs, e.Cost)
 	}
-	return method.Lattice{Step: method.StepOf(costs)}
+	return lattice.Lattice{Step: lattice.StepOf(costs)}
 }
 
 type solver struct {

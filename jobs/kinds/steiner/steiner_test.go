@@ -12,8 +12,8 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/internal/testkit/kindtest"
 	"github.com/coppice-solver/coppice/jobs"
-	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 )
 
 // randomCase has loops, parallel and free edges, several components, and any mix of terminals and prizes. Every other
@@ -104,7 +104,7 @@ type unreduced struct {
 
 func (u unreduced) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := &solver{presolver: newPresolver(u.problem), problem: u.problem}
-	return methods.Solver(s, method.Lattice{}), nil
+	return methods.Solver(s, lattice.Lattice{}), nil
 }
 
 func TestTheCutsAloneMatchEnumeration(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/highs"
 )
 
@@ -45,7 +46,7 @@ type solver struct {
 
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
-	return methods.Solver(&solver{state: newState(newNetwork(p))}, method.Lattice{}), nil
+	return methods.Solver(&solver{state: newState(newNetwork(p))}, lattice.Lattice{}), nil
 }
 
 // begin makes the state the task's start or the incumbent. Without either, it builds a design and offers it.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/jobs/method/refine"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -59,7 +60,7 @@ func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 		s.engine = refine.New(stateVersion, s.root.store(state{}), s.relax)
 		s.haste = 1e-4 * usual(s.cost) / usual(s.time)
 	}
-	return methods.Solver(s, method.Lattice{Step: method.StepOf(s.cost)}), nil
+	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.cost)}), nil
 }
 
 func (s *solver) prove(r *method.Run) (wire.Outcome, error) {

@@ -100,7 +100,7 @@ func (e *Engine) Solve(r *method.Run) (wire.Outcome, error) {
 	if err != nil {
 		return wire.Outcome{}, err
 	}
-	outcome, err := method.Tree[node]{Expand: s.expand, Encode: func(n node) []byte { return encode(n) }}.Dive(r, top)
+	outcome, err := method.Tree[node]{Expand: s.expand, Encode: func(n node) []byte { return encode(n) }}.Search(r, top)
 	if e.working += r.Elapsed(); err != nil {
 		e.master.broken = true
 		return outcome, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -133,7 +134,7 @@ func (d *dive) choose(parts []Part, guides []*Column) []bool {
 // generate solves the LP under rules and with a least number of parts. It reports whether a better solution may be there.
 func (d *dive) generate(rules []Rule, fewest float64) (promising bool, err error) {
 	m := d.master
-	d.node, d.Rules, d.Lower[countTerm], d.best = &method.Open[node]{Bound: -inf}, rules, fewest, nil
+	d.node, d.Rules, d.Lower[countTerm], d.best = &branching.Open[node]{Bound: -inf}, rules, fewest, nil
 	if err := m.confine(d.Lower, d.Upper, rules); err != nil {
 		return false, err
 	}

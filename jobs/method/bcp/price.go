@@ -96,7 +96,7 @@ func (s *search) relax() (state, error) {
 			return closed, nil
 		case s.Stopped():
 			return stopped, nil
-		case added && (s.Whole || artificial > 0 || s.Lattice.Lift(s.node.Bound) < s.objective):
+		case added && (s.Whole || artificial > 0 || s.Lattice.RoundUp(s.node.Bound) < s.objective):
 		case added || artificial <= 1e-8:
 			// If columns were added, they could not lift the bound to another step.
 			return solved, nil

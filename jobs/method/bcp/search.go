@@ -6,15 +6,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coppice-solver/coppice/jobs/method"
-	"github.com/coppice-solver/coppice/shared/wire"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 )
 
 // search is one task's work, and its Point that of the node in hand.
 type search struct {
 	*Engine
 	Point
-	node *method.Open[node]
+	node *branching.Open[node]
 	// objective is that of the last LP, and best the best certificate since the rows last changed.
 	objective float64
 	best      *certificate
@@ -22,7 +21,7 @@ type search struct {
 }
 
 // expand solves a node, and branches unless that closes it.
-func (s *search) expand(open *method.Open[node]) (children []node, done bool, err error) {
+func (s *search) expand(open *branching.Open[node]) (children []node, done bool, err error) {
 	s.node, s.Rules, s.Depth = open, open.Node.Rules, len(open.Node.Limits)+len(open.Node.Rules)
 	for t, term := range s.problem.Terms {
 		s.Lower[t], s.Upper[t] = term.Lower, term.Upper
@@ -88,7 +87,7 @@ func (s *search) tighten() (state, error) {
 			return result, err
 		}
 		if s.nodes == 0 {
-			s.Progress(wire.Progress{Bound: s.Lattice.Lift(min(s.node.Bound, s.Cutoff()))})
+			s.ReportBound(s.node.Bound, 0)
 		}
 		var cuts []Row
 		if bounds = append(bounds, s.objective); s.Whole || !s.tailingOff(bounds) {

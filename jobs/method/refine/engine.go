@@ -7,6 +7,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -35,7 +36,7 @@ type Engine[S any] struct {
 	empty  bool
 	engine bcp.Engine
 	// refined collects what Refine returns during a round.
-	refined []method.Open[branched[S]]
+	refined []branching.Open[branched[S]]
 }
 
 // branched is a node of a state's tree.
@@ -70,7 +71,7 @@ func (e *Engine[S]) load(state S) error {
 	relaxation.Leave = func(p *bcp.Point, bound *float64) bool {
 		states, refined := relaxation.Refine(p, bound)
 		for _, state := range states {
-			e.refined = append(e.refined, method.Open[branched[S]]{Node: branched[S]{State: state}, Bound: *bound})
+			e.refined = append(e.refined, branching.Open[branched[S]]{Node: branched[S]{State: state}, Bound: *bound})
 		}
 		return refined
 	}
@@ -90,7 +91,7 @@ func (e *Engine[S]) round(r *method.Run, node branched[S]) (Step[branched[S]], e
 	}
 	step.Done, step.Bound, step.Nodes = outcome.Nodes > 0, outcome.Proof.Bound, outcome.Nodes
 	for _, child := range outcome.Proof.Children {
-		step.Children = append(step.Children, method.Open[branched[S]]{Node: branched[S]{node.State, child.Node}, Bound: child.Bound})
+		step.Children = append(step.Children, branching.Open[branched[S]]{Node: branched[S]{node.State, child.Node}, Bound: child.Bound})
 	}
 	// The cuts are of no use to other states.
 	if !step.Done || len(step.Children) > 0 {

@@ -15,6 +15,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/kinds/native"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -53,7 +54,7 @@ var methods = method.Methods[*Engine[coarse]]{Exact: []method.Exact[*Engine[coar
 func (c *cover) Plan(options jobs.Options) jobs.Plan { return methods.Plan(options, 0, time.Second) }
 
 func (c *cover) NewSolver(jobs.Options) (jobs.Solver, error) {
-	return methods.Solver(New(1, coarse{Unit: 64}, c.relax), method.Lattice{Step: 1}), nil
+	return methods.Solver(New(1, coarse{Unit: 64}, c.relax), lattice.Lattice{Step: 1}), nil
 }
 
 func (c *cover) relax(state coarse) *Relaxation[coarse] {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -27,7 +28,7 @@ type Step[S any] struct {
 	// state stays as it is.
 	Done bool
 	// Children are searched last first. The state's own bound holds for each, so theirs may be -Inf.
-	Children []method.Open[S]
+	Children []branching.Open[S]
 	// Bound is read only if the round is not done. It may be -Inf.
 	Bound float64
 	Nodes int64
@@ -71,7 +72,7 @@ func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
 		return wire.Outcome{}, err
 	}
 	var outcome wire.Outcome
-	stack, replaced := []method.Open[S]{{Node: top, Bound: r.Task.Bound}}, false
+	stack, replaced := []branching.Open[S]{{Node: top, Bound: r.Task.Bound}}, false
 	for len(stack) > 0 {
 		open, rest, began := stack[len(stack)-1], stack[:len(stack)-1], r.Elapsed()
 		step, err := l.round(r, open, least(rest), began)
@@ -82,17 +83,17 @@ func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
 		if step.Done {
 			stack, replaced = rest, true
 			for _, child := range step.Children {
-				stack = append(stack, method.Open[S]{Node: child.Node, Bound: max(child.Bound, open.Bound)})
+				stack = append(stack, branching.Open[S]{Node: child.Node, Bound: max(child.Bound, open.Bound)})
 			}
 		} else {
 			stack[len(rest)].Bound = max(open.Bound, step.Bound)
 		}
-		stack = slices.DeleteFunc(stack, func(open method.Open[S]) bool { return open.Bound >= r.Cutoff() })
+		stack = slices.DeleteFunc(stack, func(open branching.Open[S]) bool { return open.Bound >= r.Cutoff() })
 		// A round that is cut short is mostly wasted, and the next one is seldom quicker than the last.
 		if now := r.Elapsed(); !step.Done || r.Stopped() || r.Task.Budget > 0 && 2*now-began > r.Task.Budget {
 			break
 		}
-		r.Progress(wire.Progress{Bound: r.Lattice.Lift(min(least(stack), r.Cutoff()))})
+		r.ReportBound(least(stack), 0)
 	}
 	outcome.Proof = r.Proven(least(stack)).Proof
 	if !replaced {
@@ -103,12 +104,12 @@ func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
 		if err != nil {
 			return wire.Outcome{}, fmt.Errorf("store a relaxation: %w", err)
 		}
-		outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: data, Bound: r.Lattice.Lift(open.Bound)})
+		outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: data, Bound: r.Lattice.RoundUp(open.Bound)})
 	}
 	return outcome, nil
 }
 
-func least[S any](nodes []method.Open[S]) float64 {
+func least[S any](nodes []branching.Open[S]) float64 {
 	bound := math.Inf(1)
 	for _, open := range nodes {
 		bound = min(bound, open.Bound)
@@ -117,7 +118,7 @@ func least[S any](nodes []method.Open[S]) float64 {
 }
 
 // round changes the run in place, as that keeps the least cutoff that anything has pruned with.
-func (l Loop[S]) round(r *method.Run, open method.Open[S], others float64, began time.Duration) (Step[S], error) {
+func (l Loop[S]) round(r *method.Run, open branching.Open[S], others float64, began time.Duration) (Step[S], error) {
 	env, task, part := r.Env, r.Task, *r.Task
 	defer func() { r.Env, r.Task = env, task }()
 	if part.Node, part.Bound = nil, open.Bound; part.Budget > 0 {
@@ -139,5 +140,5 @@ type roundEnv struct {
 func (e *roundEnv) Elapsed() time.Duration { return e.Env.Elapsed() - e.began }
 
 func (e *roundEnv) Progress(progress wire.Progress) {
-	e.Env.Progress(wire.Progress{Bound: e.run.Lattice.Lift(min(progress.Bound, e.others, e.run.Cutoff()))})
+	e.Env.Progress(wire.Progress{Bound: e.run.Lattice.RoundUp(min(progress.Bound, e.others, e.run.Cutoff()))})
 }

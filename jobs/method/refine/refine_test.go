@@ -7,6 +7,8 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
+	"github.com/coppice-solver/coppice/jobs/method/lattice"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -15,9 +17,9 @@ func TestAnotherSlotGoesOnFromTheStoredRound(t *testing.T) {
 	solve := func(version int, node []byte) (*wire.Proof, error) {
 		loop := Loop[int]{Version: version, First: 1, Round: func(_ *method.Run, state int) (Step[int], error) {
 			seen = append(seen, state)
-			return Step[int]{Done: true, Children: []method.Open[int]{{Node: state + 1, Bound: float64(state)}}}, nil
+			return Step[int]{Done: true, Children: []branching.Open[int]{{Node: state + 1, Bound: float64(state)}}}, nil
 		}}
-		solver := method.Methods[Loop[int]]{Exact: []method.Exact[Loop[int]]{{Solve: Loop[int].Solve}}}.Solver(loop, method.Lattice{})
+		solver := method.Methods[Loop[int]]{Exact: []method.Exact[Loop[int]]{{Solve: Loop[int].Solve}}}.Solver(loop, lattice.Lattice{})
 		_, outcome, err := inline.Run(nil, solver, &wire.Task{Node: node, Budget: 1, Incumbent: math.Inf(1)}, nil)
 		return outcome.Proof, err
 	}
