@@ -4,6 +4,8 @@
 package wire
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"math"
@@ -80,4 +82,10 @@ func DecodeAs(version byte, data []byte, value any) error {
 		return fmt.Errorf("decode %T: %w", value, err)
 	}
 	return nil
+}
+
+// Hash is the name under which content, such as an instance or an artefact, is stored.
+func Hash(content []byte) string {
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
 }

@@ -23,6 +23,8 @@ type Progress struct {
 	Bound float64 `cbor:"1,keyasint"`
 	// Nodes counts the nodes of the task's own search so far.
 	Nodes int64 `cbor:"2,keyasint,omitempty"`
+	// Level is what Bound rests on.
+	Level Level `cbor:"3,keyasint,omitempty"`
 }
 
 // End says how a task came to its end.
@@ -45,6 +47,8 @@ type Result struct {
 	Reason  string        `cbor:"2,keyasint,omitempty"`
 	Elapsed time.Duration `cbor:"3,keyasint"`
 	Outcome Outcome       `cbor:"4,keyasint"`
+	// ArtefactLost says that the task stopped because the object store no longer has its artefact.
+	ArtefactLost bool `cbor:"5,keyasint,omitempty"`
 }
 
 // Outcome is what a solver learned. The zero value claims nothing.
@@ -81,13 +85,26 @@ type Proof struct {
 	Errands [][]byte `cbor:"7,keyasint,omitempty"`
 	// Answer is kept for the node's next task, as safely as the tree itself; see Task.Answers.
 	Answer []byte `cbor:"8,keyasint,omitempty"`
+
+	// Level is what all of this proof rests on: its bounds, its ray, and that its children leave nothing out.
+	// A proof below it in the tree counts for no more.
+	Level Level `cbor:"9,keyasint,omitempty"`
+
+	// Artefact, if not empty, is work that the children build on, such as a presolved model with its cuts. It is in the
+	// object store before they count, and stays while a node needs it. The children and their descendants are written
+	// in its terms, until one of them returns another. Without children it is dropped.
+	Artefact []byte `cbor:"10,keyasint,omitempty"`
+	// ArtefactHash takes the place of Artefact once that is stored. Solvers leave it empty.
+	ArtefactHash string `cbor:"11,keyasint,omitempty"`
 }
 
 // Child is an open node that a task hands back.
 type Child struct {
-	// Node describes the child's whole subproblem, without reference to its parent.
+	// Node describes the child's whole subproblem, without reference to its parent. It may refer to its artefact.
 	Node  []byte  `cbor:"1,keyasint"`
 	Bound float64 `cbor:"2,keyasint"`
+	// Estimate is a guess at the child's best objective, or nil. It only steers the order in which nodes go out.
+	Estimate *float64 `cbor:"4,keyasint,omitempty"`
 	// Yields says that Solve tasks on the child hand back their open nodes, although the plan is opaque.
 	Yields bool `cbor:"3,keyasint,omitempty"`
 }

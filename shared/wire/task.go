@@ -52,7 +52,7 @@ type Ticket struct {
 type Task struct {
 	Ticket Ticket `cbor:"1,keyasint"`
 
-	// The coordinator fills in the next five fields, and the job's search all others.
+	// The coordinator fills in the next six fields, and the job's search all others.
 
 	// Term is that of the leader that sent the task.
 	Term uint64 `cbor:"2,keyasint"`
@@ -62,9 +62,13 @@ type Task struct {
 	Options  map[string]string `cbor:"5,keyasint,omitempty"`
 	// Pool is the content hash of an encoded []PoolEntry in the object store, or empty. A task can do without it.
 	Pool string `cbor:"6,keyasint,omitempty"`
+	// PoolChanges are the hashes of further lists, to be merged into Pool in order. A slot fetches only those it lacks.
+	PoolChanges []string `cbor:"24,keyasint,omitempty"`
 
 	// Budget is how long the task may work. Zero means until it is done or stopped.
 	Budget time.Duration `cbor:"7,keyasint,omitempty"`
+	// SoftBudget repeats jobs.Setting.SoftBudget: the task is not killed for going past its budget.
+	SoftBudget bool `cbor:"25,keyasint,omitempty"`
 	// Silence is how long the solver may go without calling its Env before it counts as hung. Zero means for ever.
 	Silence time.Duration `cbor:"8,keyasint,omitempty"`
 	Seed    uint64        `cbor:"9,keyasint"`
@@ -74,9 +78,21 @@ type Task struct {
 	Incumbent float64 `cbor:"11,keyasint"`
 	// Bound is what is already proven for the node, or for the whole job in a neighbourhood task.
 	Bound float64 `cbor:"12,keyasint"`
+	// BoundLevel is the level of a subtree task's Bound. A proof that leans on Bound may claim no higher one.
+	BoundLevel Level `cbor:"26,keyasint,omitempty"`
 
 	// Node is the content of a subtree task's node. Only the kind reads it.
 	Node []byte `cbor:"13,keyasint,omitempty"`
+	// Artefact is the hash of the artefact in whose terms Node is written, or empty; see Proof.Artefact.
+	Artefact string `cbor:"27,keyasint,omitempty"`
+	// Idle says that the tree has too few open nodes to keep the job's slots busy, so the task should share work early.
+	Idle bool `cbor:"28,keyasint,omitempty"`
+	// DepthFirst says that the coordinator's tree is near its limit. The task should search depth first, and hand back
+	// as few nodes and bytes as it can.
+	DepthFirst bool `cbor:"29,keyasint,omitempty"`
+	// Alarms counts the job's withdrawn proofs. When it changes, a solver must forget what it learned from the job's
+	// earlier tasks and pools, as the wrong proof may have rested on that.
+	Alarms int `cbor:"30,keyasint,omitempty"`
 	// Parts is the number of open nodes that the coordinator could put to use at once. With zero it wants none.
 	Parts int `cbor:"14,keyasint,omitempty"`
 	// Attempt counts the failed tasks on this node, and twice the job's withdrawn proofs.
@@ -103,16 +119,12 @@ type Task struct {
 	Solutions []Solution `cbor:"17,keyasint,omitempty"`
 }
 
+// Care is one measure of how much has gone wrong, for a kind that has a single ladder of ever more careful settings.
+// A withdrawn proof counts as two failures.
+func (t *Task) Care() int { return t.Attempt + 2*t.Alarms }
+
 // Solution is a solution in its kind's own encoding, with the objective that the kind's checker computed.
 type Solution struct {
 	Objective float64 `cbor:"1,keyasint"`
 	Data      []byte  `cbor:"2,keyasint"`
-}
-
-// PoolEntry is something that holds in the whole tree and speeds up other tasks: a cut, a column, branching statistics.
-// Pools are bounded and may lag, so no proof may depend on an entry being there.
-type PoolEntry struct {
-	// Pool names the sort of entry.
-	Pool string `cbor:"1,keyasint"`
-	Data []byte `cbor:"2,keyasint"`
 }
