@@ -1,0 +1,77 @@
+package presolve
+
+// removeTrivialRow removes an empty row, and turns a row with one entry into bounds.
+func (p *problem) removeTrivialRow(i int32) bool {
+	r := &p.rows[i]
+	if len(r.entries) > 1 {
+		return false
+	}
+	if len(r.entries) == 0 {
+		for _, e := range ends {
+			if zero.exceeds(r.side[e].signed(e.sign()), r.allowance(e)) {
+				p.infeasible = true
+			}
+		}
+		p.removeRow(i)
+		p.count(emptyRow)
+		return true
+	}
+	a := r.entries[0]
+	p.removeRow(i)
+	for _, e := range ends {
+		if !r.has(e) {
+			continue
+		}
+		bound := r.side[e].over(a.number)
+		if bound.infinite() {
+			// The bound overflows, so it rules out either no float or all.
+			p.infeasible = p.infeasible || bound != e.through(a.value).infinity()
+			continue
+		}
+		p.tighten(a.index, e.through(a.value), bound, r.allowance(e)/a.size())
+	}
+	p.count(singletonRow)
+	return true
+}
+
+// compareActivityWithSides finds sides that cannot be met, that can only just be met, and that are always met.
+func (p *problem) compareActivityWithSides(i int32) bool {
+	r := &p.rows[i]
+	var redundant [2]bool
+	for _, e := range ends {
+		redundant[e] = nearlyAdmits(e, r.side[e], r.extreme(e))
+		if redundant[e] {
+			continue
+		}
+		slack := r.slack(e)
+		if zero.exceeds(slack, r.allowance(e)) {
+			p.infeasible = true
+			return true
+		}
+		if slack.atMost(zero) {
+			p.force(i, e.opposite())
+			return true
+		}
+	}
+	if redundant[lower] && redundant[upper] {
+		p.removeRow(i)
+		p.count(redundantSide)
+		return true
+	}
+	for _, e := range ends {
+		if redundant[e] && r.has(e) && !r.equation() {
+			p.setSide(i, e, e.infinity())
+			p.count(redundantSide)
+			return true
+		}
+	}
+	return false
+}
+
+// force fixes every column of a row at the bound that takes the activity to the end e.
+func (p *problem) force(i int32, e end) {
+	for _, a := range p.rows[i].entries {
+		p.fixAt(a.index, e.through(a.value))
+	}
+	p.count(forcingRow)
+}
