@@ -44,10 +44,31 @@ linters:
           files: ["${config-path}/jobs/mip/**", "!$test"]
           deny:
             - {pkg: github.com/coppice-solver/coppice/jobs/kinds, desc: what kinds share belongs in jobs/method}
+        mip-methods:
+          files: ["${config-path}/jobs/mip/*/**", "!$test"]
+          deny:
+            - {pkg: github.com/coppice-solver/coppice/jobs$, desc: a method knows nothing of tasks}
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip$, desc: imports run from the kind to its methods}
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip/lns, desc: only the kind imports lns}
+        mip-wire:
+          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/form/**", "!$test"]
+          deny:
+            - {pkg: github.com/coppice-solver/coppice/shared/wire, desc: a method knows nothing of tasks}
+        mip-engines:
+          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/lns/**", "!$test"]
+          deny:
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip/blackbox, desc: only lns and the kind import blackbox}
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip/dense$, desc: only lns and the kind import the dense tree}
+        mip-form:
+          files: ["${config-path}/jobs/mip/form/**", "!$test"]
+          deny:
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip/, desc: form is below every method}
+            - {pkg: github.com/coppice-solver/coppice/shared/highs, desc: form needs no HiGHS}
         checkers:
           files: ["${config-path}/jobs/**/check.go", "${config-path}/jobs/kinds/native/rules/**"]
           deny:
             - {pkg: github.com/coppice-solver/coppice/jobs/method, desc: a checker shares no code with a solver}
+            - {pkg: github.com/coppice-solver/coppice/jobs/mip/, desc: a checker shares no code with a solver}
             - {pkg: github.com/coppice-solver/coppice/shared/graph, desc: a checker shares no code with a solver}
             - {pkg: github.com/coppice-solver/coppice/shared/highs, desc: a checker needs no HiGHS}
         solvers:

@@ -3,7 +3,6 @@ package mip
 import (
 	"bytes"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,8 +10,9 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip/internal/miptest"
+	"github.com/coppice-solver/coppice/jobs/mip/lns"
 	"github.com/coppice-solver/coppice/shared/highs"
-	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -109,16 +109,13 @@ func TestHugeCoefficientsAreRefusedByName(t *testing.T) {
 	}
 }
 
-func TestEveryOptionAndSettingIsOneThatHighsTakes(t *testing.T) {
+func TestEveryOptionIsOneThatHighsTakes(t *testing.T) {
 	solver, err := highs.New()
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer solver.Close()
-	sets := append([]highs.Options{subMIP}, care...)
-	for _, setting := range settings {
-		sets = append(sets, setting)
-	}
+	var sets []highs.Options
 	for _, option := range highsOptions {
 		values := option.Choices
 		if option.Type == jobs.Bool {
@@ -146,25 +143,8 @@ func TestEveryOptionAndSettingIsOneThatHighsTakes(t *testing.T) {
 	}
 }
 
-// cover is a weighted set-cover model in which taking every set is a poor solution.
-func cover(sets, items int) (m *model.Model, everything []byte) {
-	random := rand.New(rand.NewPCG(3, 4))
-	b := &builder{}
-	for range sets {
-		b.column(float64(20+random.IntN(30)), 0, 1, model.Integer)
-	}
-	for range items {
-		entries := make([]float64, sets)
-		for range 4 {
-			entries[random.IntN(sets)] = 1
-		}
-		b.row(1, inf, entries)
-	}
-	return b.finish(), encodeSolution(slices.Repeat([]float64{1}, sets))
-}
-
 func TestEveryNeighbourhoodFindsBetterSolutions(t *testing.T) {
-	m, everything := cover(40, 60)
+	m, everything := miptest.Cover(40, 60), encodeSolution(slices.Repeat([]float64{1}, 40))
 	instance := NewInstance(m)
 	poor, _ := instance.Check(everything)
 	second := slices.Repeat([]float64{1}, 40)
@@ -174,7 +154,7 @@ func TestEveryNeighbourhoodFindsBetterSolutions(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer solver.Close()
-	for _, n := range neighbourhoods {
+	for _, n := range lns.All() {
 		task := &wire.Task{Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: n.Name}, Budget: inline.Ample, Size: n.Size, Incumbent: inf}
 		task.Solutions = []wire.Solution{{Objective: poor, Data: everything}, {Data: encodeSolution(second)}}[:n.Needs]
 		best, outcome, err := inline.Run(instance, solver, task, nil)
@@ -191,7 +171,7 @@ func TestARefusedStartIsRepaired(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer solver.Close()
-	task := &wire.Task{Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: repairName}, Budget: inline.Ample, Incumbent: inf}
+	task := &wire.Task{Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: lns.Repair}, Budget: inline.Ample, Incumbent: inf}
 	task.Solutions = []wire.Solution{{Objective: inf, Data: encodeSolution([]float64{0, 1, 0})}}
 	if best, _, err := inline.Run(instance, solver, task, nil); err != nil || best.Objective != 8.25 {
 		t.Errorf("objective %v, error %v; want 8.25, which keeps b", best.Objective, err)
@@ -200,7 +180,7 @@ func TestARefusedStartIsRepaired(t *testing.T) {
 
 // Presolve turns the forced column into a positive constant, which makes HiGHS by itself ignore supplied solutions.
 func TestTheUndividedSolveTakesInTheClustersIncumbent(t *testing.T) {
-	m, _ := cover(40, 90)
+	m := miptest.Cover(40, 90)
 	m.Cost[0], m.Lower[0] = 5000, 1
 	instance := NewInstance(m)
 	solved, err := inline.Solve(inline.Job{Instance: instance, Options: modes[0], Slots: 1})
@@ -215,7 +195,7 @@ func TestTheUndividedSolveTakesInTheClustersIncumbent(t *testing.T) {
 	}
 	defer solver.Close()
 	var found []float64
-	task := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: "highs"}, Node: encodeNode(nil), Incumbent: inf, Bound: -inf}
+	task := &wire.Task{Ticket: wire.Ticket{Type: wire.Solve, Name: "highs"}, Node: instance.Plan(nil).Root, Incumbent: inf, Bound: -inf}
 	_, outcome, err := inline.Run(instance, solver, task, func(own wire.Solution) wire.Solution {
 		found = append(found, own.Objective)
 		return optimum

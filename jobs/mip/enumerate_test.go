@@ -2,170 +2,18 @@ package mip
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
-	"strconv"
+	"slices"
 	"testing"
 
 	"github.com/coppice-solver/coppice/coordinator/search"
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip/internal/miptest"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
-
-// seeds is how many random models each property tries. COPPICE_SEEDS asks for more.
-func seeds(usual int) uint64 {
-	if n, err := strconv.Atoi(os.Getenv("COPPICE_SEEDS")); err == nil {
-		return uint64(n)
-	}
-	return uint64(usual)
-}
-
-// builder makes a model row by row.
-type builder struct {
-	model.Model
-	dense [][]float64
-}
-
-func (b *builder) column(cost, lower, upper float64, t model.VarType) {
-	b.ColNames = append(b.ColNames, fmt.Sprint("x", b.NumCols()))
-	b.Cost, b.Lower, b.Upper, b.Type = append(b.Cost, cost), append(b.Lower, lower), append(b.Upper, upper), append(b.Type, t)
-}
-
-func (b *builder) row(lower, upper float64, entries []float64) {
-	b.RowNames = append(b.RowNames, fmt.Sprint("r", b.NumRows()))
-	b.RowLower, b.RowUpper, b.dense = append(b.RowLower, lower), append(b.RowUpper, upper), append(b.dense, entries)
-}
-
-func (b *builder) finish() *model.Model {
-	b.Start = []int32{0}
-	for j := range b.NumCols() {
-		for i, entries := range b.dense {
-			if entries[j] != 0 {
-				b.Index, b.Value = append(b.Index, int32(i)), append(b.Value, entries[j])
-			}
-		}
-		b.Start = append(b.Start, int32(len(b.Index)))
-	}
-	return &b.Model
-}
-
-// randomModel has a few bounded integers, some of them semi-integer, and at most one other column, which comes last.
-func randomModel(random *rand.Rand) *builder {
-	between := func(least, most int) float64 { return float64(least + random.IntN(most-least+1)) }
-	b := &builder{Model: model.Model{Maximize: random.IntN(2) == 0, Offset: between(-2, 2) * 50.5}}
-	unit := []float64{1, 1, 0.25, 0.01, 1000, math.Pi}[random.IntN(6)]
-	for range 3 + random.IntN(7) {
-		switch lower := between(-2, 2); random.IntN(8) {
-		case 0:
-			b.column(unit*between(-9, 9), lower, lower+between(0, 3), model.Integer)
-		case 1:
-			b.column(unit*between(-9, 9), 2*lower, 2*lower+between(0, 1), model.SemiInteger)
-		default:
-			b.column(unit*between(-20, 20), 0, 1, model.Integer)
-		}
-	}
-	switch random.IntN(6) {
-	case 0:
-		b.column(between(-3, 3), -inf, inf, model.Continuous)
-	case 1:
-		b.column(between(-3, 3), 0, between(1, 9), model.Continuous)
-	case 2:
-		b.column(between(-3, 3), between(1, 4)/2, []float64{5, 1e6, inf}[random.IntN(3)], model.SemiContinuous)
-	}
-	for range 1 + random.IntN(5) {
-		// Most rows pass close to a point of the box, so that the model is tight but seldom infeasible.
-		entries, through := make([]float64, b.NumCols()), between(-2, 2)
-		for j := range entries {
-			if random.IntN(4) > 0 {
-				entries[j] = between(-9, 12)
-				through += entries[j] * min(max(between(0, 1), b.Lower[j]), b.Upper[j])
-			}
-		}
-		sides := [][2]float64{{-inf, through}, {through, inf}, {-inf, through + 0.5}, {through - 3, through + 3}, {through, through}}
-		side := sides[random.IntN(len(sides))]
-		b.row(side[0], side[1], entries)
-	}
-	return b
-}
-
-// enumerate calls visit with every solution's integers, the best value of the last column, and its objective for
-// minimising, which is -Inf along a ray.
-func (b *builder) enumerate(visit func(x []float64, objective float64)) {
-	x := make([]float64, b.NumCols())
-	var descend func(j int)
-	descend = func(j int) {
-		if j == len(x) {
-			b.judge(x, visit)
-			return
-		}
-		if b.Type[j].Semi() {
-			x[j] = 0
-			descend(j + 1)
-		}
-		if b.Type[j].Integral() {
-			for x[j] = b.Lower[j]; x[j] <= b.Upper[j]; x[j]++ {
-				descend(j + 1)
-			}
-			return
-		}
-		x[j] = 0
-		lower, upper := b.Lower[j], b.Upper[j]
-		for i, entries := range b.dense {
-			if a, rest := entries[j], dot(entries, x); a != 0 {
-				from, to := (b.RowLower[i]-rest)/a, (b.RowUpper[i]-rest)/a
-				lower, upper = max(lower, min(from, to)), min(upper, max(from, to))
-			}
-		}
-		if lower > upper+1e-9 {
-			return
-		}
-		switch cost := b.sense() * b.Cost[j]; {
-		case cost > 0:
-			x[j] = lower
-		case cost < 0:
-			x[j] = upper
-		default:
-			x[j] = min(max(0, lower), upper)
-		}
-		b.judge(x, visit)
-	}
-	descend(0)
-}
-
-func (b *builder) judge(x []float64, visit func([]float64, float64)) {
-	for i, entries := range b.dense {
-		if activity := dot(entries, x); activity < b.RowLower[i]-1e-8 || activity > b.RowUpper[i]+1e-8 {
-			return
-		}
-	}
-	visit(x, b.sense()*(b.Offset+dot(b.Cost, x)))
-}
-
-func (b *builder) sense() float64 {
-	if b.Maximize {
-		return -1
-	}
-	return 1
-}
-
-func (b *builder) optimum() float64 {
-	best := inf
-	b.enumerate(func(_ []float64, objective float64) { best = min(best, objective) })
-	return best
-}
-
-func dot(a, x []float64) (total float64) {
-	for j := range a {
-		if a[j] != 0 {
-			total += a[j] * x[j]
-		}
-	}
-	return total
-}
 
 func lpText(m *model.Model) string {
 	var text bytes.Buffer
@@ -214,25 +62,25 @@ func agree(t *testing.T, m *model.Model, optimum, gap float64, seed uint64) {
 }
 
 func TestRandomModelsMatchEnumeration(t *testing.T) {
-	for seed := range seeds(150) {
-		b := randomModel(rand.New(rand.NewPCG(seed, 0)))
-		agree(t, b.finish(), b.optimum(), []float64{0, 1e-4, 0, 0.1}[seed%4], seed)
+	for seed := range miptest.Seeds(150) {
+		b := miptest.RandomModel(rand.New(rand.NewPCG(seed, 0)))
+		agree(t, b.Finish(), b.Optimum(), []float64{0, 1e-4, 0, 0.1}[seed%4], seed)
 	}
 }
 
 // Sources with a fixed charge meet one demand, through gates x <= M·y whose M dwarfs that demand. A y of 1e-7 passes for
 // zero in HiGHS and lets the whole demand through for nothing.
 func TestBigMGatesDoNotLeak(t *testing.T) {
-	for seed := range seeds(40) {
+	for seed := range miptest.Seeds(40) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		sources, demands := 2+random.IntN(3), 1+random.IntN(3)
 		bigM := math.Pow(10, float64(6+random.IntN(6)))
-		b := &builder{}
+		b := &miptest.Builder{}
 		for range sources {
-			b.column(float64(10+random.IntN(90)), 0, 1, model.Integer)
+			b.Column(float64(10+random.IntN(90)), 0, 1, model.Integer)
 		}
 		for range sources * demands {
-			b.column(float64(random.IntN(20)), 0, inf, model.Continuous)
+			b.Column(float64(random.IntN(20)), 0, inf, model.Continuous)
 		}
 		flow := func(i, k int) int { return sources + i*demands + k }
 		for i := range sources {
@@ -241,7 +89,7 @@ func TestBigMGatesDoNotLeak(t *testing.T) {
 			for k := range demands {
 				entries[flow(i, k)] = 1
 			}
-			b.row(-inf, 0, entries)
+			b.Row(-inf, 0, entries)
 		}
 		amounts := make([]float64, demands)
 		for k := range demands {
@@ -250,7 +98,7 @@ func TestBigMGatesDoNotLeak(t *testing.T) {
 				entries[flow(i, k)] = 1
 			}
 			amounts[k] = float64(1+random.IntN(20)) / 4
-			b.row(amounts[k], inf, entries)
+			b.Row(amounts[k], inf, entries)
 		}
 		optimum := inf
 		for open := 1; open < 1<<sources; open++ {
@@ -267,19 +115,19 @@ func TestBigMGatesDoNotLeak(t *testing.T) {
 				}
 				first = false
 			}
-			optimum = min(optimum, total+dot(cheapest, amounts))
+			optimum = min(optimum, total+miptest.Dot(cheapest, amounts))
 		}
-		agree(t, b.finish(), optimum, 0, seed)
+		agree(t, b.Finish(), optimum, 0, seed)
 	}
 }
 
 // Whatever a task proves of its node must hold for every solution in that node, and its children must hold the rest.
 func TestEveryProofHoldsForEverySolution(t *testing.T) {
 	splits := 0
-	for seed := range seeds(80) {
-		b := randomModel(rand.New(rand.NewPCG(seed, 2)))
-		instance := NewInstance(b.finish())
-		if math.IsInf(b.optimum(), -1) {
+	for seed := range miptest.Seeds(80) {
+		b := miptest.RandomModel(rand.New(rand.NewPCG(seed, 2)))
+		instance := NewInstance(b.Finish())
+		if math.IsInf(b.Optimum(), -1) {
 			continue
 		}
 		observe := func(task *wire.Task, report *wire.Report) {
@@ -288,14 +136,14 @@ func TestEveryProofHoldsForEverySolution(t *testing.T) {
 			}
 			proof := report.Result.Outcome.Proof
 			splits += min(len(proof.Children), 1)
-			b.enumerate(func(x []float64, objective float64) {
+			b.Enumerate(func(x []float64, objective float64) {
 				solution := encodeSolution(x)
-				if objective >= proof.Cutoff-1e-5 || !instance.form().contains(task.Node, solution) {
+				if objective >= proof.Cutoff-1e-5 || !instance.contains(task.Node, solution) {
 					return
 				}
 				held := len(proof.Children) == 0
 				for _, child := range proof.Children {
-					held = held || instance.form().contains(child.Node, solution) && child.Bound <= objective+1e-5
+					held = held || instance.contains(child.Node, solution) && child.Bound <= objective+1e-5
 				}
 				if !held || proof.Bound > objective+1e-5 {
 					t.Fatalf("seed %d: %v with objective %v escapes the %s proof %+v\n%s", seed, x, objective, task.Ticket.Type, proof, lpText(&b.Model))
@@ -308,5 +156,43 @@ func TestEveryProofHoldsForEverySolution(t *testing.T) {
 	}
 	if splits < 10 {
 		t.Errorf("only %d tasks divided their node", splits)
+	}
+}
+
+// Too large to enumerate, these have continuous columns without bounds, equations, and rows of very different scales.
+func TestTheDenseTreeAgreesWithHighsOnMixedModels(t *testing.T) {
+	for seed := range miptest.Seeds(25) {
+		random := rand.New(rand.NewPCG(seed, 5))
+		b, point := &miptest.Builder{}, []float64{}
+		for j := range 14 + random.IntN(12) {
+			if j%3 == 0 {
+				b.Column(random.Float64()*10, 0, inf, model.Continuous)
+			} else {
+				b.Column(random.Float64()*40-30, 0, float64(1+j%2*random.IntN(4)), model.Integer)
+			}
+			point = append(point, float64(random.IntN(2)))
+		}
+		for i := range 5 + random.IntN(8) {
+			entries, scale := make([]float64, b.NumCols()), math.Pow(10, float64(random.IntN(6)-2))
+			for range 8 {
+				entries[random.IntN(len(entries))] = scale * float64(random.IntN(40)-12)
+			}
+			if through := miptest.Dot(entries, point); i%5 == 4 {
+				b.Row(through, through, entries)
+			} else {
+				b.Row(-inf, through+scale*random.Float64()*9, entries)
+			}
+		}
+		var objectives []float64
+		for _, options := range []jobs.Options{{"baseline": "true"}, modes[3]} {
+			s, err := inline.Solve(inline.Job{Instance: NewInstance(b.Finish()), Options: options, Slots: 1, Seed: seed})
+			if b.Index, b.Value = nil, nil; err != nil {
+				t.Fatal(err)
+			}
+			objectives = append(objectives, s.Status().Objective, s.Status().Bound)
+		}
+		if !(slices.Max(objectives)-slices.Min(objectives) <= 1e-4) {
+			t.Errorf("seed %d: the objectives and bounds of HiGHS and the dense tree are %v", seed, objectives)
+		}
 	}
 }

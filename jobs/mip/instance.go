@@ -1,7 +1,10 @@
 // Package mip is the job kind for mixed-integer linear programs from MPS and LP files.
 //
-// A node is a list of bounds on integer variables, and HiGHS solves it whole. Nodes and solutions are stated in the
-// user's own variables, not in presolved ones, so that they mean the same to every version of HiGHS in a cluster.
+// It holds the instance, the checker, the options and the plan, and hands each task to a method in a package below it:
+// blackbox, dense or lns. Those work on the standard form of package form, and know nothing of tasks.
+//
+// A node is a list of bound changes on integer variables. Nodes and solutions are stated in the user's own variables,
+// not in presolved ones, so that they mean the same to every version of HiGHS in a cluster.
 package mip
 
 import (
@@ -12,6 +15,7 @@ import (
 	"sync"
 
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -67,12 +71,12 @@ func checkMagnitudes(m *model.Model) error {
 // Instance is a model as it was submitted.
 type Instance struct {
 	model *model.Model
-	form  func() *form
+	form  func() *form.Standard
 }
 
 // NewInstance wraps a model that has names. The model must not change afterwards.
 func NewInstance(m *model.Model) *Instance {
-	return &Instance{model: m, form: sync.OnceValue(func() *form { return newForm(m) })}
+	return &Instance{model: m, form: sync.OnceValue(func() *form.Standard { return form.New(m) })}
 }
 
 // Encode implements jobs.Instance.
@@ -114,7 +118,7 @@ func (in *Instance) ReadSolution(name string, text io.Reader) (jobs.Claim, error
 	}
 	claim := jobs.Claim{Solution: encodeSolution(file.Values)}
 	for j, t := range in.model.Type {
-		if value := file.Values[j]; t.Integral() && !fractional(value) || t.Semi() && math.Abs(value) <= tolerance {
+		if value := file.Values[j]; t.Integral() && !form.Fractional(value) || t.Semi() && math.Abs(value) <= form.Tolerance {
 			file.Values[j] = math.Round(value)
 		}
 	}

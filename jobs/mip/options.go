@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/shared/highs"
 )
 
@@ -26,9 +27,9 @@ var highsOptions = []jobs.Option{
 	choice("presolve", "off", "choose", "on"),
 	choice("solver", "choose", "simplex", "ipm"),
 	choice("mip_lp_solver", "choose", "simplex", "ipm"),
-	number("mip_feasibility_tolerance", jobs.Float, 1e-10, tolerance),
-	number("primal_feasibility_tolerance", jobs.Float, 1e-10, tolerance),
-	number("dual_feasibility_tolerance", jobs.Float, 1e-10, tolerance),
+	number("mip_feasibility_tolerance", jobs.Float, leastTolerance, form.Tolerance),
+	number("primal_feasibility_tolerance", jobs.Float, leastTolerance, form.Tolerance),
+	number("dual_feasibility_tolerance", jobs.Float, leastTolerance, form.Tolerance),
 	number("mip_heuristic_effort", jobs.Float, 0, 1),
 	flag("mip_heuristic_run_feasibility_jump", highsHelp),
 	flag("mip_heuristic_run_rins", highsHelp),
@@ -54,7 +55,11 @@ var highsOptions = []jobs.Option{
 	number("simplex_primal_edge_weight_strategy", jobs.Int, -1, 2),
 }
 
-const highsHelp = "the HiGHS option of this name"
+const (
+	highsHelp = "the HiGHS option of this name"
+	// leastTolerance is the tightest that HiGHS takes.
+	leastTolerance = 1e-10
+)
 
 func flag(key, help string) jobs.Option { return jobs.Option{Key: key, Help: help, Type: jobs.Bool} }
 

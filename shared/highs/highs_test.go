@@ -12,8 +12,6 @@ import (
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
-var inf = math.Inf(1)
-
 func solverWith(t *testing.T, m *model.Model) *Solver {
 	t.Helper()
 	s, err := New()
@@ -68,7 +66,7 @@ func TestMIP(t *testing.T) {
 		t.Fatalf("status %d", status)
 	}
 	near(t, "objective", s.Objective(), -10)
-	near(t, "bound", s.DualBound(), -10)
+	near(t, "bound", s.dualBound(), -10)
 	near(t, "x", s.Solution()[0], 4)
 }
 
@@ -84,7 +82,7 @@ func TestLPRestartsWarm(t *testing.T) {
 	solve("first solve", s.Set("presolve", "off"), -11)
 	_, duals := s.Duals()
 	near(t, "dual of the first row", duals[0], -0.75)
-	if bound := s.DualBound(); !math.IsInf(bound, -1) {
+	if bound := s.dualBound(); !math.IsInf(bound, -1) {
 		t.Errorf("an LP has the MIP bound %v", bound)
 	}
 	first := s.Basis()

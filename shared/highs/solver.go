@@ -114,8 +114,8 @@ func (s *Solver) Run(limit time.Duration, callbacks Callbacks) Status {
 	return Status(c.getModelStatus(s.h))
 }
 
-// RunOn is Run for a MIP on several threads. Poll and Improved are then called from any of them, one at a time.
-func (s *Solver) RunOn(threads int, limit time.Duration, callbacks Callbacks) Status {
+// runOn is Run for a MIP on several threads. Poll and Improved are then called from any of them, one at a time.
+func (s *Solver) runOn(threads int, limit time.Duration, callbacks Callbacks) Status {
 	if threads <= 1 {
 		return s.Run(limit, callbacks)
 	}
@@ -168,25 +168,25 @@ func (s *Solver) DualRay() []float64 {
 	return ray
 }
 
-// SetStart gives a MIP its first solution, with a value for every column.
-func (s *Solver) SetStart(x []float64) error {
+// setStart gives a MIP its first solution, with a value for every column.
+func (s *Solver) setStart(x []float64) error {
 	if len(x) != int(c.getNumCol(s.h)) || c.setSolution(s.h, x, nil, nil, nil) == failure {
 		return fmt.Errorf("HiGHS refuses a start of %d values", len(x))
 	}
 	return nil
 }
 
-// DualBound returns the bound that the last MIP run proved, or -Inf.
-func (s *Solver) DualBound() float64 {
+// dualBound returns the bound that the last MIP run proved, or -Inf.
+func (s *Solver) dualBound() float64 {
 	var bound float64
-	if s.Nodes() < 0 || c.getDoubleInfoValue(s.h, "mip_dual_bound", &bound) != 0 {
+	if s.nodes() < 0 || c.getDoubleInfoValue(s.h, "mip_dual_bound", &bound) != 0 {
 		return math.Inf(-1)
 	}
 	return bound
 }
 
-// Nodes returns the number of nodes of the last run, or -1 if that did not reach the MIP solver.
-func (s *Solver) Nodes() int64 {
+// nodes returns the number of nodes of the last run, or -1 if that did not reach the MIP solver.
+func (s *Solver) nodes() int64 {
 	var nodes int64
 	if c.getInt64InfoValue(s.h, "mip_node_count", &nodes) != 0 {
 		return -1

@@ -1,6 +1,8 @@
 // Package model holds a mixed-integer linear program, and reads and writes it as MPS and LP text.
 package model
 
+import "slices"
+
 // VarType is the domain of a variable, beside its bounds.
 type VarType uint8
 
@@ -84,4 +86,23 @@ func (a *Matrix) Transpose(lines int) Matrix {
 		}
 	}
 	return t
+}
+
+// WithRow returns the model with one more row, which has a coefficient for every column. It drops the rows' names, and
+// shares the columns' data.
+func (m *Model) WithRow(entries []float64, lower, upper float64) *Model {
+	larger := *m
+	larger.RowNames = nil
+	larger.RowLower, larger.RowUpper = append(slices.Clip(m.RowLower), lower), append(slices.Clip(m.RowUpper), upper)
+	most := len(m.Value) + len(entries)
+	larger.Matrix = Matrix{Start: []int32{0}, Index: make([]int32, 0, most), Value: make([]float64, 0, most)}
+	for j, entry := range entries {
+		index, values := m.Line(j)
+		larger.Index, larger.Value = append(larger.Index, index...), append(larger.Value, values...)
+		if entry != 0 {
+			larger.Index, larger.Value = append(larger.Index, int32(m.NumRows())), append(larger.Value, entry)
+		}
+		larger.Start = append(larger.Start, int32(len(larger.Index)))
+	}
+	return &larger
 }
