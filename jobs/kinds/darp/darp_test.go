@@ -171,7 +171,7 @@ func TestLabelsAndCutsMatchEnumeration(t *testing.T) {
 			if seed%2 == 0 {
 				q.together[1], q.together[2], q.apart[3], q.apart[4] = []int{2}, []int{1}, []int{4}, []int{3}
 			}
-			q.tolls = []toll{{[3]int{1, 3, 5}, float64(random.IntN(5))}}
+			q.subsetRows = []subsetRow{{[3]int{1, 3, 5}, float64(random.IntN(5))}}
 			want, got := 0.0, 0.0
 			for set, ok := range sets {
 				requests, prize := members(set), 0.0
@@ -185,7 +185,7 @@ func TestLabelsAndCutsMatchEnumeration(t *testing.T) {
 					prize += q.prize[r]
 				}
 				if bits.OnesCount(uint(set&0b10101)) >= 2 {
-					prize -= q.tolls[0].price
+					prize -= q.subsetRows[0].price
 				}
 				if ok && (seed%2 == 1 || set&1 == set>>1&1 && set&12 != 12) {
 					want = max(want, prize)
@@ -289,13 +289,13 @@ func TestARouteSharedByTwoClassesIsBranchedOn(t *testing.T) {
 
 type unaided struct {
 	jobs.Instance
-	problem *Problem
-	tolls   int
+	problem    *Problem
+	subsetRows int
 }
 
 func (u unaided) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := u.problem.newSolver()
-	s.polish, s.mostTolls = 0, u.tolls
+	s.polish, s.mostSubsetRows = 0, u.subsetRows
 	return s.frame(), nil
 }
 

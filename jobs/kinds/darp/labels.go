@@ -21,16 +21,16 @@ type query struct {
 	all bool
 	// together and apart, if set, list for each request the others that must and that must not be on its route.
 	together, apart [][]int
-	// tolls are taken off the prizes.
-	tolls []toll
+	// subsetRows are the cuts whose penalties are taken off the prizes.
+	subsetRows []subsetRow
 	// rough from 1 drops labels that need not be worse, and 2 drops most. Such a search proves nothing.
 	rough int
 	// most, if not zero, is the number of labels at which to give up.
 	most int
 }
 
-// toll is the price of serving at least two of three requests.
-type toll struct {
+// subsetRow is a subset-row cut with its dual, as the price of serving at least two of three requests.
+type subsetRow struct {
 	requests [3]int
 	price    float64
 }
@@ -59,11 +59,11 @@ type labeller struct {
 	labels []label
 	rides  []ride
 	// marks has stride words for each label. They are three sets: the requests that it may not pick up, those that it
-	// still must, and the tolls that one more request would make it pay. A set of requests has so many words.
+	// still must, and the cuts that one more request would make it pay. A set of requests has so many words.
 	marks         []uint64
 	words, stride int
-	// tollsOf lists the tolls of each request.
-	tollsOf [][]int
+	// subsetRowsOf lists the subset-row cuts of each request.
+	subsetRowsOf [][]int
 	// chains links the labels that were kept, by their stop and hashes.
 	chains map[uint64]int32
 	queue  graph.Heap
@@ -76,7 +76,7 @@ type labeller struct {
 }
 
 func newLabeller(g *network) *labeller {
-	l := &labeller{network: g, words: g.n/64 + 1, repeatable: make([]bool, g.n+1), tollsOf: make([][]int, g.n+1), room: labelBytes}
+	l := &labeller{network: g, words: g.n/64 + 1, repeatable: make([]bool, g.n+1), subsetRowsOf: make([][]int, g.n+1), room: labelBytes}
 	random := rand.NewPCG(1, 1)
 	for range 4*g.n + 4 {
 		l.keys = append(l.keys, random.Uint64())
@@ -93,7 +93,7 @@ func (l *labeller) owedKey(r int) uint64   { return l.keys[l.end+1+l.n+r] }
 
 func (l *labeller) ridesOf(a *label) []ride { return l.rides[a.from : a.from+a.count] }
 
-// set holds requests, or tolls.
+// set holds requests, or subset-row cuts.
 type set []uint64
 
 func (s set) has(r int) bool { return s[r>>6]>>(r&63)&1 != 0 }
@@ -150,12 +150,12 @@ func (l *labeller) begin(q query) {
 	if route.left >= l.late[l.end]-l.early[0] {
 		route.left = never
 	}
-	l.stride = 2*l.words + (len(q.tolls)+63)/64
+	l.stride = 2*l.words + (len(q.subsetRows)+63)/64
 	l.rides, l.marks = append(l.rides[:0], route), append(l.marks[:0], make([]uint64, l.stride)...)
-	clear(l.tollsOf)
-	for k, t := range q.tolls {
+	clear(l.subsetRowsOf)
+	for k, t := range q.subsetRows {
 		for _, r := range t.requests {
-			l.tollsOf[r] = append(l.tollsOf[r], k)
+			l.subsetRowsOf[r] = append(l.subsetRowsOf[r], k)
 		}
 	}
 	if _, owed := l.marksOf(0); q.all {
@@ -304,10 +304,10 @@ func (l *labeller) mark(b *label) bool {
 			barred.add(other)
 		}
 		begun := l.begunOf(int32(len(l.labels)))
-		for _, k := range l.tollsOf[r] {
+		for _, k := range l.subsetRowsOf[r] {
 			if begun.has(k) {
 				begun.remove(k)
-				b.prize -= l.tolls[k].price
+				b.prize -= l.subsetRows[k].price
 			} else {
 				begun.add(k)
 			}
@@ -375,7 +375,7 @@ func (l *labeller) covers(better, worse int32) bool {
 	lead, begunB := a.prize-b.prize+1e-10, l.begunOf(worse)
 	for w, word := range l.begunOf(better) {
 		for word &^= begunB[w]; word != 0 && lead >= 0; word &= word - 1 {
-			t := &l.tolls[64*w+bits.TrailingZeros64(word)]
+			t := &l.subsetRows[64*w+bits.TrailingZeros64(word)]
 			if max(l.late[t.requests[0]], l.late[t.requests[1]], l.late[t.requests[2]]) >= b.time {
 				lead -= t.price
 			}

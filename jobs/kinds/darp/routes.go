@@ -31,10 +31,10 @@ const (
 
 const (
 	// columnsPerRound is what one pricing adds at most for a class.
-	columnsPerRound = 30
-	tollsPerRound   = 20
-	// tollSpan is how far apart the requests of a cut may be, in time order.
-	tollSpan = 20
+	columnsPerRound    = 30
+	subsetRowsPerRound = 20
+	// subsetRowSpan is how far apart the requests of a cut may be, in time order.
+	subsetRowSpan = 20
 )
 
 func (f *routes) stopTerm(stop int) int32 { return int32(f.n + stop) }
@@ -115,8 +115,8 @@ func (f *routes) query(p *bcp.Point, c int, prices []float64) query {
 			allowed[a] = allowed[a] && (c == b) == (rule[0] == onlyIn)
 		}
 	}
-	for _, t := range p.Tolls {
-		q.tolls = append(q.tolls, toll{[3]int{int(t.Terms[0]) - f.n, int(t.Terms[1]) - f.n, int(t.Terms[2]) - f.n}, t.Price})
+	for _, t := range p.CutDuals {
+		q.subsetRows = append(q.subsetRows, subsetRow{[3]int{int(t.Terms[0]) - f.n, int(t.Terms[1]) - f.n, int(t.Terms[2]) - f.n}, -t.Price})
 	}
 	for _, r := range f.servable {
 		if q.prize[r] = max(prices[f.stopTerm(r)], 0); allowed[r] && p.Lower[r-1] == 0 && (q.prize[r] > 0 || len(q.together[r]) > 0) {
@@ -157,7 +157,7 @@ func (f *routes) price(p *bcp.Point, prices []float64, exact bool) (columns []bc
 // separate returns cuts which say that at most one route has two of three requests (Jepsen and others, 2008).
 // Each slows pricing for as long as its requests are apart, so it looks only among those that are close in time.
 func (f *routes) separate(p *bcp.Point) (cuts []bcp.Row) {
-	if len(p.Tolls) >= f.mostTolls {
+	if len(p.CutDuals) >= f.mostSubsetRows {
 		return nil
 	}
 	on := make([][]int, f.n+1)
@@ -182,7 +182,7 @@ func (f *routes) separate(p *bcp.Point) (cuts []bcp.Row) {
 		return share
 	}
 	for i, a := range f.servable {
-		near := f.servable[i+1 : min(i+1+tollSpan, len(f.servable))]
+		near := f.servable[i+1 : min(i+1+subsetRowSpan, len(f.servable))]
 		meet(a, 1)
 		for j, b := range near {
 			both := meet(b, 1)
@@ -199,7 +199,7 @@ func (f *routes) separate(p *bcp.Point) (cuts []bcp.Row) {
 	slices.SortStableFunc(broken, func(a, b triple) int { return cmp.Compare(b.sum, a.sum) })
 	uses := make([]int, f.n+1)
 	for _, t := range broken {
-		if r := t.requests; len(cuts) < tollsPerRound && max(uses[r[0]], uses[r[1]], uses[r[2]]) < 2 {
+		if r := t.requests; len(cuts) < subsetRowsPerRound && max(uses[r[0]], uses[r[1]], uses[r[2]]) < 2 {
 			cut := bcp.AtMost(1)
 			for _, r := range t.requests {
 				uses[r]++

@@ -36,8 +36,8 @@ type solver struct {
 	unit float64
 	// polish is the number of steps that the exact methods walk on from a solution of theirs.
 	polish int
-	// mostTolls is the number of subset-row cuts with a price from which no more are added.
-	mostTolls int
+	// mostSubsetRows is the number of subset-row cuts with a price from which no more are added.
+	mostSubsetRows int
 
 	cuts        *cuts
 	routes      *routes
@@ -46,7 +46,7 @@ type solver struct {
 
 func (p *Problem) newSolver() *solver {
 	g := p.newNetwork()
-	s := &solver{network: g, problem: p, labeller: newLabeller(g), unit: 1, polish: min(g.n*g.n/32, 500), mostTolls: 40}
+	s := &solver{network: g, problem: p, labeller: newLabeller(g), unit: 1, polish: min(g.n*g.n/32, 500), mostSubsetRows: 40}
 	for _, a := range g.servable {
 		for _, b := range g.servable {
 			s.unit += float64(g.gap[a][g.n+b]) / float64(len(g.servable)*len(g.servable))

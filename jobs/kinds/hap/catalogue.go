@@ -55,7 +55,7 @@ func (l *list) append(area []int32, load float64) {
 	l.loads[len(l.loads)-1] = load
 }
 
-// each passes on the areas whose reduced cost, but for their toll, is below a threshold, until it is told to stop.
+// each passes on the areas whose reduced cost, but for their cut penalty, is below a threshold, until it is told to stop.
 func (l *list) each(q *bcp.Query, threshold float64, visit func(area []int32, load, reduced float64) (more bool)) {
 	prices, area, sums := q.Prices, make([]int32, len(q.Prices)), make([]float64, len(q.Prices)+1)
 	sums[0] = q.Bonus[0]
@@ -72,7 +72,7 @@ func (l *list) each(q *bcp.Query, threshold float64, visit func(area []int32, lo
 func (l *list) sift(q *bcp.Query, threshold float64, most int) *list {
 	sifted := &list{}
 	l.each(q, threshold, func(area []int32, load, reduced float64) bool {
-		if reduced+q.Toll(area) < threshold && q.Admits(area, len(l.rules)) {
+		if reduced+q.CutPenalty(area) < threshold && q.Admits(area, len(l.rules)) {
 			sifted.append(area, load)
 		}
 		return len(sifted.cells) <= most
@@ -101,7 +101,7 @@ func (l *list) priceAndChoose(q *bcp.Query, count int) *list {
 		if reduced >= threshold {
 			return true
 		}
-		if reduced += q.Toll(area); reduced < threshold && q.Admits(area, len(l.rules)) {
+		if reduced += q.CutPenalty(area); reduced < threshold && q.Admits(area, len(l.rules)) {
 			best.append(area, load)
 			if costs = append(costs, reduced); len(costs) > 2*count {
 				slices.Sort(costs)

@@ -109,7 +109,7 @@ func (p *Problem) newSolver(options jobs.Options) *solver {
 	s.partition = &bcp.Partition{
 		Items: g.n, Blocks: []float64{float64(g.areas)}, Offset: -g.total, Ceiling: g.ceiling,
 		Guess: s.guess, Pieces: func(*bcp.Query) []bcp.Piece { return g.roots() }, Search: s.explorer.price,
-		Tolled: s.catalogue.ready, Deliver: offer, Parts: s.parts,
+		PricesCuts: s.catalogue.ready, Deliver: offer, Parts: s.parts,
 	}
 	return s
 }

@@ -5,50 +5,28 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/highs"
 )
 
-// Reliability branching (Achterberg, Koch and Martin, 2005), with few probes, as each costs HiGHS a factorisation.
+// Reliability branching (Achterberg, Koch and Martin, 2005), with little strong branching, as each try costs HiGHS a factorisation.
 const (
-	reliable    = 2
-	maxProbed   = 10
-	lookahead   = 4
-	probePivots = 60
+	// reliability is how often each side of a term is observed before its pseudocosts are believed.
+	reliability = 2
+	// strongCandidates bounds the terms that a node tries, and lookahead those in a row that fail to beat the best.
+	strongCandidates = 10
+	lookahead        = 4
+	// strongPivots is the work on each side.
+	strongPivots = 60
+	// downFirst is the fraction below which the down branch is searched first. The bias towards buying finds solutions sooner.
+	downFirst = 0.3
 )
 
-// branch is one side of a branching on a term.
+// branch is one side of a branching on a term, with the objective of the LP before it.
 type branch struct {
-	limit
-	up int
-	// distance is how far it moves the term, and objective the value of the LP before.
-	distance, objective float64
-}
-
-// gains has, for each term and then for all together, the gains of a step down and of a step up.
-type gains [][2]struct{ sum, count float64 }
-
-func (g gains) expect(b *branch) float64 {
-	m := g[b.Term][b.up]
-	if m.count == 0 {
-		m = g[len(g)-1][b.up]
-	}
-	return b.distance * (m.sum + 1e-9) / max(m.count, 1)
-}
-
-func (s *search) learnGain(b *branch, closed bool, objective float64) float64 {
-	if closed || objective > s.Cutoff() {
-		if objective = s.Cutoff(); objective == inf {
-			return s.gains.expect(b)
-		}
-	}
-	gain := max(objective-b.objective, 0)
-	for _, t := range []int{int(b.Term), len(s.gains) - 1} {
-		s.gains[t][b.up].sum += gain / max(b.distance, 0.05)
-		s.gains[t][b.up].count++
-	}
-	return gain
+	branching.Branch
+	objective float64
 }
 
 type candidate struct {
@@ -56,10 +34,22 @@ type candidate struct {
 	score float64
 }
 
-func (s *search) score(down, up float64) float64 {
-	all := s.gains[len(s.gains)-1]
-	least := 1e-12 + 1e-3*(all[0].sum+all[1].sum)/max(all[0].count+all[1].count, 1)
-	return (down + least) * (up + least)
+func (s *search) estimate(b *branch) float64 {
+	return s.pseudocosts.Estimate(b.Col, b.Direction, b.Distance)
+}
+
+// observe updates the pseudocosts with what a branch gained, and returns that. One that closed its node counts as having
+// reached the cutoff.
+func (s *search) observe(b *branch, closed bool, objective float64) float64 {
+	if closed || objective > s.Cutoff() {
+		objective = s.Cutoff()
+	}
+	if objective == inf {
+		return s.estimate(b)
+	}
+	gain := max(objective-b.objective, 0)
+	s.pseudocosts.Observe(b.Col, b.Direction, gain, b.Distance)
+	return gain
 }
 
 // candidates lists the fractional terms of the highest priority, the most promising first.
@@ -73,21 +63,19 @@ func (s *search) candidates() (list []candidate) {
 		if priority > highest {
 			highest, list = priority, list[:0]
 		}
-		floor := math.Floor(value)
-		c := candidate{sides: [2]branch{
-			{limit{Term: int32(t), Lower: -inf, Upper: floor}, 0, value - floor, s.objective},
-			{limit{Term: int32(t), Lower: floor + 1, Upper: inf}, 1, floor + 1 - value, s.objective},
-		}}
-		c.score = s.score(s.gains.expect(&c.sides[0]), s.gains.expect(&c.sides[1]))
+		var c candidate
+		for i, side := range branching.Branches(int32(t), value) {
+			c.sides[i] = branch{side, s.objective}
+		}
+		c.score = s.pseudocosts.Score(s.estimate(&c.sides[branching.Down]), s.estimate(&c.sides[branching.Up]))
 		list = append(list, c)
 	}
 	slices.SortStableFunc(list, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
 	return list
 }
 
-// branch returns the node's children, none if it is closed, or again if it has instead narrowed the node.
+// branch returns the node's children, none if it is closed, or again if it has instead tightened the node's bounds.
 func (s *search) branch() (children []node, again bool, err error) {
-	parent := s.node.Node
 	for t := range s.problem.Variables {
 		if s.X[t] < s.Lower[t]-Tolerance || s.X[t] > s.Upper[t]+Tolerance {
 			return nil, true, nil // Fixing by the duals of another round has cut the point off.
@@ -95,56 +83,68 @@ func (s *search) branch() (children []node, again bool, err error) {
 	}
 	list := s.candidates()
 	if len(list) == 0 {
-		var rules []Rule
-		if s.problem.Branch != nil {
-			rules = s.problem.Branch(&s.Point)
-		}
-		for _, rule := range rules {
-			child := parent
-			child.Rules = append(slices.Clip(parent.Rules), rule)
-			children = append(children, child)
-		}
-		if len(rules) == 0 {
-			err = s.settle()
-		}
+		children, err = s.branchByRules()
 		return children, false, err
 	}
 	best, forced, err := s.choose(list)
-	if forced != nil || err != nil {
-		s.keep(forced)
-		return nil, err == nil && s.narrow(forced), err
+	if err != nil {
+		return nil, false, err
 	}
-	// The side that the point leans to is searched first, with a bias towards buying, which finds solutions sooner.
-	if best.sides[0].distance < 0.3 {
-		best.sides[0], best.sides[1] = best.sides[1], best.sides[0]
+	if forced != nil {
+		s.passDown(forced)
+		return nil, s.apply(forced), nil
+	}
+	if best.sides[branching.Down].Distance < downFirst {
+		slices.Reverse(best.sides[:])
 	}
 	for i := range best.sides {
-		child := parent
-		child.Limits, child.from = append(slices.Clip(parent.Limits), best.sides[i].limit), &best.sides[i]
+		child := s.node.Node
+		child.Changes = append(slices.Clip(child.Changes), best.sides[i].BoundChange)
+		child.from = &best.sides[i]
 		children = append(children, child)
 	}
 	return children, false, nil
 }
 
-// choose probes the candidates that it knows little of. If one side of one proves empty, it returns the other as forced.
-func (s *search) choose(list []candidate) (best candidate, forced []limit, err error) {
-	var basis *highs.Basis
-	probed, misses := 0, 0
+// branchByRules is for a node without a fractional term. If the kind has no rules for it, its point is a solution.
+func (s *search) branchByRules() (children []node, err error) {
+	var rules []Rule
+	if s.problem.Branch != nil {
+		rules = s.problem.Branch(&s.Point)
+	}
+	if len(rules) == 0 {
+		return nil, s.settle()
+	}
+	for _, rule := range rules {
+		child := s.node.Node
+		child.Rules = append(slices.Clip(child.Rules), rule)
+		children = append(children, child)
+	}
+	return children, nil
+}
+
+// choose uses strong branching on the variables whose pseudocosts are not reliable. If one side of one proves empty, it
+// returns the other as forced.
+func (s *search) choose(list []candidate) (best candidate, forced []branching.BoundChange, err error) {
+	var basis highs.Basis
+	tried, misses := 0, 0
 	for at, c := range list {
-		t := c.sides[0].Term
-		unsure := min(s.gains[t][0].count, s.gains[t][1].count) < reliable
-		if unsure && len(list) > 1 && int(t) < s.problem.Variables && probed < maxProbed && misses < lookahead && !s.Stopped() {
-			if probed++; basis == nil {
-				basis = new(s.master.lp.Basis())
+		t := c.sides[0].Col
+		worthTrying := len(list) > 1 && int(t) < s.problem.Variables && !s.pseudocosts.Reliable(t, reliability)
+		if worthTrying && tried < strongCandidates && misses < lookahead && !s.Stopped() {
+			if tried == 0 {
+				basis = s.master.lp.Basis()
 			}
-			var gain [2]float64
+			tried++
+			var gains [2]float64
 			for i := range c.sides {
-				var empty bool
-				if gain[i], empty, err = s.probe(&c.sides[i], *basis); empty || err != nil {
-					return c, []limit{c.sides[1-i].limit}, err
+				gain, empty, err := s.strongBranch(&c.sides[i], basis)
+				if empty || err != nil {
+					return c, []branching.BoundChange{c.sides[1-i].BoundChange}, err
 				}
+				gains[i] = gain
 			}
-			c.score = s.score(gain[0], gain[1])
+			c.score = s.pseudocosts.Score(gains[branching.Down], gains[branching.Up])
 			misses++
 		}
 		if at == 0 || c.score > best.score {
@@ -154,20 +154,26 @@ func (s *search) choose(list []candidate) (best candidate, forced []limit, err e
 	return best, nil, nil
 }
 
-// probe solves a branch for a few pivots, without cuts or pricing. So only without pricing can it prove it empty.
-func (s *search) probe(b *branch, basis highs.Basis) (gain float64, empty bool, err error) {
-	m, t := s.master, int(b.Term)
+// strongBranch solves a branch for a few pivots, without cuts or pricing. It is empty if a ray or the duals prove that,
+// and the duals can do so only in a problem without pricing.
+func (s *search) strongBranch(b *branch, basis highs.Basis) (gain float64, empty bool, err error) {
+	m, t := s.master, int(b.Col)
 	lower, upper := s.Lower[t], s.Upper[t]
 	s.Lower[t], s.Upper[t] = max(lower, b.Lower), min(upper, b.Upper)
-	err = errors.Join(m.lp.SetBounds(t, s.Lower[t], s.Upper[t]), m.lp.Set("simplex_iteration_limit", strconv.Itoa(probePivots)))
+	err = errors.Join(m.lp.SetBounds(t, s.Lower[t], s.Upper[t]), m.lp.limitPivots(strongPivots))
 	status := m.lp.Run(s.TimeLimit(), highs.Callbacks{})
 	objective := m.lp.Objective()
-	if empty = status == highs.Infeasible && len(m.lp.missing(status)) == 0; status == highs.Optimal && m.Price == nil && objective >= s.Cutoff() {
+	switch {
+	case s.Lower[t] > s.Upper[t]:
+		empty = true
+	case status == highs.Infeasible:
+		empty = m.refutes(m.lp.DualRay(), s.Lower, s.Upper)
+	case status == highs.Optimal && m.Price == nil && objective >= s.Cutoff():
 		_, duals := m.lp.Duals()
-		_, c := s.dualise(duals)
+		_, c := s.certify(duals)
 		empty = c.bound >= s.Cutoff()
 	}
 	s.Lower[t], s.Upper[t] = lower, upper
-	err = errors.Join(err, m.lp.SetBounds(t, m.lower[t], m.upper[t]), m.lp.SetBasis(basis), m.lp.Set("simplex_iteration_limit", strconv.Itoa(math.MaxInt32)))
-	return s.learnGain(b, empty, objective), empty, err
+	err = errors.Join(err, m.lp.SetBounds(t, m.lower[t], m.upper[t]), m.lp.SetBasis(basis), m.lp.limitPivots(math.MaxInt32))
+	return s.observe(b, empty, objective), empty, err
 }

@@ -13,11 +13,12 @@ func (s *search) cutEagerly(st *stabiliser, duals []float64) (cut bool, err erro
 	if err := s.round(false); err != nil || len(cuts) == 0 {
 		return false, err
 	}
-	prices, c := s.dualise(duals)
-	s.Base, s.Tolls = c.bound, c.tolls
+	prices, c := s.certify(duals)
+	s.Base, s.CutDuals = c.bound, c.cutDuals
 	if _, least := m.Price(&s.Point, prices, false); least != nil {
 		s.complete(&c, prices, least)
-		if s.prove(c); st.centre == nil || c.bound > st.bound {
+		s.prove(c)
+		if st.centre == nil || c.bound > st.bound {
 			st.centre, st.bound = duals, c.bound
 		}
 	}
@@ -29,8 +30,8 @@ func (s *search) cutEagerly(st *stabiliser, duals []float64) (cut bool, err erro
 		}
 	}
 	before := len(m.rows)
-	err = m.thin(&s.stock, s.X)
-	thinned := len(m.rows) < before
+	err = m.removeAgedCuts(&s.cutPool, s.X)
+	removed := len(m.rows) < before
 	added, addErr := m.addCuts(cuts)
 	if st.centre != nil {
 		st.centre = make([]float64, len(m.rows))
@@ -38,7 +39,7 @@ func (s *search) cutEagerly(st *stabiliser, duals []float64) (cut bool, err erro
 			st.centre[i] = centre[r]
 		}
 	}
-	return added > 0 || thinned, errors.Join(err, addErr)
+	return added > 0 || removed, errors.Join(err, addErr)
 }
 
 // Tie is the row that one term is at least another.

@@ -1,12 +1,12 @@
 package bcp
 
 import (
-	"fmt"
 	"hash/fnv"
-	"slices"
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -19,8 +19,12 @@ type Engine struct {
 	// signature tells this formulation from any other, such as another release makes of the same instance.
 	signature uint64
 	master    *master
-	stock     stock
-	gains     gains
+	cutPool   cutPool
+	// supplied has the columns that wait to enter the LP, and known the hashes of the pool entries sent or read.
+	supplied []Column
+	known    map[uint64]bool
+	// pseudocosts goes by term.
+	pseudocosts branching.Pseudocosts
 	// root is the last bound of the root that this slot has seen, which fixes variables in every node.
 	root *certificate
 	// rounding is the time that has gone into Problem.Round, and working that of all finished tasks.
@@ -31,7 +35,7 @@ type Engine struct {
 func New(p *Problem) *Engine {
 	hash := fnv.New64a()
 	hash.Write(encode([]any{p.Offset, p.Terms, p.Variables, p.Rows}))
-	return &Engine{problem: p, signature: hash.Sum64(), gains: make(gains, len(p.Terms)+1)}
+	return &Engine{problem: p, signature: hash.Sum64()}
 }
 
 // Replace makes the engine, which may be the zero value, a new one for another problem, but for its HiGHS instance.
@@ -39,24 +43,18 @@ func New(p *Problem) *Engine {
 func (e *Engine) Replace(p *Problem, name []byte) {
 	next, hash := New(p), fnv.New64a()
 	hash.Write(name)
-	if next.signature ^= hash.Sum64(); e.master != nil {
+	next.signature ^= hash.Sum64()
+	if e.master != nil {
 		next.master = &master{Problem: p, lp: e.master.lp, broken: true}
 	}
 	*e = *next
 }
 
-// limit confines a term.
-type limit struct {
-	_            struct{} `cbor:",toarray"`
-	Term         int32
-	Lower, Upper float64
-}
-
 // node is a subproblem. The root is stored as no bytes at all.
 type node struct {
-	Signature uint64  `cbor:"1,keyasint"`
-	Limits    []limit `cbor:"2,keyasint,omitempty"`
-	Rules     []Rule  `cbor:"3,keyasint,omitempty"`
+	Signature uint64                  `cbor:"1,keyasint"`
+	Changes   []branching.BoundChange `cbor:"2,keyasint,omitempty"`
+	Rules     []Rule                  `cbor:"3,keyasint,omitempty"`
 
 	// fixed follows from reduced costs above the node. It is not stored, as it is long and mostly found again at once.
 	fixed *fixings
@@ -65,8 +63,8 @@ type node struct {
 }
 
 type fixings struct {
-	limits []limit
-	above  *fixings
+	changes []branching.BoundChange
+	above   *fixings
 }
 
 func encode(value any) []byte {
@@ -75,19 +73,16 @@ func encode(value any) []byte {
 
 // decode reads a node. One from another formulation stands for the root, which holds it.
 func (e *Engine) decode(data []byte) (node, error) {
-	var n node
-	if len(data) > 0 {
-		if err := wire.DecodeAs(version, data, &n); err != nil {
-			return n, fmt.Errorf("the node is damaged: %w", err)
+	n, err := subtree.Codec[node]{Version: version, Check: func(n node) error {
+		if n.Signature != e.signature {
+			return nil
 		}
-	}
+		return branching.CheckColumns(n.Changes, len(e.problem.Terms))
+	}}.Decode(data)
 	if n.Signature != e.signature {
-		return node{Signature: e.signature}, nil
+		n = node{Signature: e.signature}
 	}
-	if slices.ContainsFunc(n.Limits, func(l limit) bool { return l.Term < 0 || int(l.Term) >= len(e.problem.Terms) }) {
-		return n, fmt.Errorf("the node is damaged: it has %v", n.Limits)
-	}
-	return n, nil
+	return n, err
 }
 
 // Solve does a subtree task.
@@ -100,8 +95,9 @@ func (e *Engine) Solve(r *method.Run) (wire.Outcome, error) {
 	if err != nil {
 		return wire.Outcome{}, err
 	}
-	outcome, err := method.Tree[node]{Expand: s.expand, Encode: func(n node) []byte { return encode(n) }}.Search(r, top)
-	if e.working += r.Elapsed(); err != nil {
+	outcome, err := method.Tree[node]{Expand: s.expand, Encode: subtree.Codec[node]{Version: version}.Encode}.Search(r, top)
+	e.working += r.Elapsed()
+	if err != nil {
 		e.master.broken = true
 		return outcome, err
 	}
@@ -116,7 +112,7 @@ func (e *Engine) begin(r *method.Run) (*search, error) {
 		if err != nil {
 			return nil, err
 		}
-		e.master = &master{Problem: e.problem, lp: &sieve{Solver: lp}, broken: true}
+		e.master = &master{Problem: e.problem, lp: &siftedLP{Solver: lp}, broken: true}
 	}
 	if e.master.broken || r.Task.Attempt != e.master.attempt {
 		if err := e.master.load(r.Task.Attempt); err != nil {
@@ -125,9 +121,9 @@ func (e *Engine) begin(r *method.Run) (*search, error) {
 	}
 	n := len(e.problem.Terms)
 	s := &search{Engine: e, Point: Point{Run: r, X: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n)}}
-	e.learn(r.Pool())
+	e.receive(r.Pool())
 	return s, nil
 }
 
 // Supply puts columns into the LP, as those of a good solution. It is for a call from within Problem.Round.
-func (e *Engine) Supply(columns []Column) { e.stock.columns = append(e.stock.columns, columns...) }
+func (e *Engine) Supply(columns []Column) { e.supplied = append(e.supplied, columns...) }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/coppice-solver/coppice/jobs/method/dualbound"
 	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/model"
 )
@@ -16,7 +17,7 @@ import (
 // with a generated term has artificial columns of its own, and all later rows share the first.
 type master struct {
 	*Problem
-	lp *sieve
+	lp *siftedLP
 	// broken says that the LP must be loaded anew, and attempt is that of the task which loaded it.
 	broken  bool
 	attempt int
@@ -34,24 +35,27 @@ type master struct {
 	byTerm *model.Matrix
 	// scatter is zero between uses.
 	scatter []float64
+	// cost has an entry for each term, which is zero for a generated one.
+	cost  []float64
+	proof dualbound.Proof
 }
 
 type row struct {
 	Row
-	tally
+	usage
 	// side is 1 or -1 for a row that gives a generated term its lower or upper bound in a node.
 	side int
 }
 
 type column struct {
 	Column
-	tally
+	usage
 	barred bool
 }
 
-type tally struct {
+type usage struct {
 	hash uint64
-	// idle counts the LP solutions in a row in which it played no part.
+	// idle is its age: the number of LP solutions in a row in which it played no part.
 	idle   int
 	shared bool
 }
@@ -68,9 +72,12 @@ func (m *master) load(attempt int) error {
 	*m = master{Problem: m.Problem, lp: m.lp, attempt: attempt, present: map[uint64]bool{}, scatter: make([]float64, len(m.Terms)), penalty: 1}
 	start := model.Model{Offset: m.Offset, Matrix: model.Matrix{Start: make([]int32, m.Variables+1)}}
 	for _, t := range m.Terms[:m.Variables] {
-		start.Cost, m.lower, m.upper = append(start.Cost, t.Cost), append(m.lower, t.Lower), append(m.upper, t.Upper)
+		start.Cost = append(start.Cost, t.Cost)
+		m.lower = append(m.lower, t.Lower)
+		m.upper = append(m.upper, t.Upper)
 	}
 	start.Lower, start.Upper = m.lower, m.upper
+	m.cost = slices.Concat(start.Cost, make([]float64, len(m.Terms)-m.Variables))
 	// Left to choose, HiGHS takes the primal simplex after pricing and the dual one after cuts.
 	options := highs.Options{"presolve": "off", "simplex_strategy": "0"}
 	if err := errors.Join(m.lp.Reset(options, m.Simplex, care[attempt%len(care)]), m.lp.start(m, &start)); err != nil {
@@ -95,9 +102,10 @@ func (m *master) generated(s *Sum) bool {
 func (m *master) addArtificials() error {
 	a := model.Matrix{Start: []int32{0, 0}}
 	for i, r := range m.rows {
-		for sign, bound := range map[float64]float64{1: r.Lower, -1: r.Upper} {
-			if m.generated(&r.Sum) && !math.IsInf(bound, 0) {
-				a.Index, a.Value = append(a.Index, int32(i)), append(a.Value, sign)
+		for _, side := range []struct{ sign, bound float64 }{{1, r.Lower}, {-1, r.Upper}} {
+			if m.generated(&r.Sum) && !math.IsInf(side.bound, 0) {
+				a.Index = append(a.Index, int32(i))
+				a.Value = append(a.Value, side.sign)
 				a.Start = append(a.Start, int32(len(a.Index)))
 			}
 		}
@@ -142,7 +150,7 @@ func (m *master) addCuts(cuts []Row) (int, error) {
 	var rows []*row
 	for _, cut := range cuts {
 		if hash := hashOf(&cut.Sum, cut.Lower, cut.Upper) + math.Float64bits(cut.Divisor); m.isNew(hash) {
-			rows = append(rows, &row{Row: cut, tally: tally{hash: hash}})
+			rows = append(rows, &row{Row: cut, usage: usage{hash: hash}})
 		}
 	}
 	return len(rows), m.append(rows)
@@ -153,12 +161,14 @@ func (m *master) append(rows []*row) error {
 	var lower, upper []float64
 	put := func(col int, value float64) {
 		if value != 0 {
-			a.Index, a.Value = append(a.Index, int32(col)), append(a.Value, value)
+			a.Index = append(a.Index, int32(col))
+			a.Value = append(a.Value, value)
 		}
 	}
 	for _, r := range rows {
 		for k, term := range r.Terms {
-			if m.scatter[term] = r.Value(k); int(term) < m.Variables {
+			m.scatter[term] = r.Value(k)
+			if int(term) < m.Variables {
 				put(int(term), r.Value(k))
 			}
 		}
@@ -175,8 +185,11 @@ func (m *master) append(rows []*row) error {
 		for _, term := range r.Terms {
 			m.scatter[term] = 0
 		}
-		a.Start, lower, upper = append(a.Start, int32(len(a.Index))), append(lower, r.Lower), append(upper, r.Upper)
-		m.rows, m.byTerm = append(m.rows, r), nil
+		a.Start = append(a.Start, int32(len(a.Index)))
+		lower = append(lower, r.Lower)
+		upper = append(upper, r.Upper)
+		m.rows = append(m.rows, r)
+		m.byTerm = nil
 	}
 	return m.lp.AddRows(lower, upper, a)
 }
@@ -216,23 +229,24 @@ func (m *master) addColumns(columns []Column, rules []Rule) (int, error) {
 		}
 		for _, i := range touched {
 			if value := m.rows[i].coefficient(sum[i]); value != 0 {
-				a.Index, a.Value = append(a.Index, i), append(a.Value, value)
+				a.Index = append(a.Index, i)
+				a.Value = append(a.Value, value)
 			}
 			sum[i] = 0
 		}
-		added := &column{Column: c, tally: tally{hash: hash}, barred: m.bars(&c, rules)}
+		added := &column{Column: c, usage: usage{hash: hash}, barred: m.bars(&c, rules)}
 		m.columns, a.Start, cost, upper = append(m.columns, added), append(a.Start, int32(len(a.Index))), append(cost, c.Cost), append(upper, added.upper())
 	}
 	return len(cost), m.lp.AddColumns(cost, make([]float64, len(cost)), upper, a)
 }
 
-// toll is what a column pays to the rows with a Divisor.
-func (m *master) toll(c *Column, tolls []Toll) (total float64) {
+// cutPenalty is what the rows with a Divisor add to the reduced cost of a column.
+func (m *master) cutPenalty(c *Column, duals []Dual) (total float64) {
 	for k, term := range c.Terms {
 		m.scatter[term] = c.Value(k)
 	}
-	for _, t := range tolls {
-		total += t.Price * t.coefficient(t.At(m.scatter))
+	for _, dual := range duals {
+		total -= dual.Price * dual.coefficient(dual.At(m.scatter))
 	}
 	for _, term := range c.Terms {
 		m.scatter[term] = 0

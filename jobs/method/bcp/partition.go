@@ -2,10 +2,10 @@ package bcp
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -34,8 +34,8 @@ type Partition struct {
 	// Search makes sure that Least is at most the reduced cost of every admitted part in a piece, and notes the parts
 	// that it meets. If it is stopped it returns pieces that hold the rest, or else the piece itself.
 	Search func(q *Query, piece Piece) (rest []Piece, err error)
-	// Tolled, if set, reports whether Guess is exact from now on and charges Query.Toll. That allows subset-row cuts.
-	Tolled func() bool
+	// PricesCuts, if set, reports whether Guess is exact from now on and charges Query.CutPenalty. That allows subset-row cuts.
+	PricesCuts func() bool
 
 	// Shrink, if set, says that any of a part's items make a part of its block too, and returns that.
 	Shrink func(part Part, items []int32) Part
@@ -44,7 +44,9 @@ type Partition struct {
 	Parts   func(solution []byte) ([]Part, error)
 
 	tree, diver *partitioner
-	gains       map[[2]int32][2]float64
+	// pseudocosts goes by the numbers that pairs of items get in pairIndex when they are first tried.
+	pseudocosts branching.Pseudocosts
+	pairIndex   map[[2]int32]int32
 }
 
 // The terms are the number of parts, which is a variable, then that of each block, and then the items.
@@ -56,25 +58,27 @@ func (p *Partition) firstItem() int32 { return int32(1 + len(p.Blocks)) }
 type partitioner struct {
 	*Partition
 	engine *Engine
-	// supplied is the objective of the last incumbent whose parts were put into the LP.
-	supplied float64
+	// seeded is the objective of the last incumbent whose parts were put into the LP.
+	seeded float64
 	// pending is a round of exact pricing that the task in hand could not finish, and failure an error in one.
 	pending *round
 	failure error
 }
 
 func (p *Partition) newPartitioner() *partitioner {
-	f := &partitioner{Partition: p, supplied: inf}
+	f := &partitioner{Partition: p, seeded: inf}
 	problem := &Problem{Offset: p.Offset, Ceiling: p.Ceiling, Binary: true, Variables: 1, Terms: []Term{{Priority: 1}}}
-	// All coefficients are 1, and steepest-edge weights would have to be found again after each probe.
+	// All coefficients are 1, and steepest-edge weights would have to be found again after each try in strong branching.
 	problem.Simplex = highs.Options{"simplex_scale_strategy": "0", "simplex_dual_edge_weight_strategy": "1"}
 	count := Row{}
 	count.Add(countTerm, -1)
 	for b, most := range p.Blocks {
 		most = min(most, float64(p.Items))
-		problem.Blocks, problem.Terms = append(problem.Blocks, most), append(problem.Terms, Term{Upper: most})
+		problem.Blocks = append(problem.Blocks, most)
+		problem.Terms = append(problem.Terms, Term{Upper: most})
 		problem.Terms[countTerm].Upper += most
-		if count.Add(int32(1+b), 1); len(p.Blocks) > 1 {
+		count.Add(int32(1+b), 1)
+		if len(p.Blocks) > 1 {
 			problem.Rows = append(problem.Rows, Row{Sum: Sum{Terms: []int32{int32(1 + b)}}, Lower: -inf, Upper: most})
 		}
 	}
@@ -111,7 +115,7 @@ func (p *Partition) part(c *Column) Part {
 // Solve does a subtree task.
 func (p *Partition) Solve(r *method.Run) (wire.Outcome, error) {
 	if p.tree == nil {
-		p.tree, p.gains = p.newPartitioner(), map[[2]int32][2]float64{}
+		p.tree, p.pairIndex = p.newPartitioner(), map[[2]int32]int32{}
 	}
 	if r.Task.Errand {
 		return p.tree.runErrand(r)
@@ -120,7 +124,7 @@ func (p *Partition) Solve(r *method.Run) (wire.Outcome, error) {
 }
 
 func (f *partitioner) price(p *Point, prices []float64, exact bool) ([]Column, []float64) {
-	q := f.newQuery(p.Run, terms{prices[1:f.firstItem()], prices[f.firstItem():], p.Rules}, p.Tolls)
+	q := f.newQuery(p.Run, terms{prices[1:f.firstItem()], prices[f.firstItem():], p.Rules}, p.CutDuals)
 	q.Base, q.Fewest, q.Most = p.Base, p.Lower[countTerm], p.Upper[countTerm]
 	for _, c := range p.Used {
 		q.Used = append(q.Used, f.part(c))
@@ -150,7 +154,8 @@ func (f *partitioner) round(p *Point) error {
 			for _, i := range part.Items {
 				taken[i] = true
 			}
-			parts, cost = append(parts, part), cost+part.Cost
+			parts = append(parts, part)
+			cost += part.Cost
 			room[part.Block]--
 		}
 	}
@@ -175,10 +180,10 @@ func falling(values []float64) []int {
 // supply gives the LP the parts of a new incumbent.
 func (f *partitioner) supply(r *method.Run) error {
 	best := r.Incumbent()
-	if best.Data == nil || best.Objective >= f.supplied {
+	if best.Data == nil || best.Objective >= f.seeded {
 		return nil
 	}
-	f.supplied = best.Objective
+	f.seeded = best.Objective
 	parts, err := f.Parts(best.Data)
 	f.engine.Supply(f.columns(parts))
 	return err
@@ -208,117 +213,4 @@ func admits(items []int32, shift int32, rule Rule) bool {
 		return met != 2
 	}
 	return met == 0 || met == len(items) && met == len(rule)-1
-}
-
-// terms are what a pricing problem consists of.
-type terms struct {
-	// Bonus has a price for each block, and Prices one for each item. A part's reduced cost is its cost less these.
-	Bonus  []float64 `cbor:"1,keyasint"`
-	Prices []float64 `cbor:"2,keyasint"`
-	// Rules are the node's. Those of a node begin with those of its parent.
-	Rules []Rule `cbor:"3,keyasint,omitempty"`
-}
-
-// Query is a call for parts with a negative reduced cost, and collects the answer.
-type Query struct {
-	*method.Run
-	terms
-	// Least has the least reduced cost that is known in each block, or zero.
-	Least []float64
-	// Apart lists for each item those that it must not meet, and Closed says that its part is settled.
-	// They only guide a search; Admits has the last word.
-	Apart  [][]int32
-	Closed []bool
-
-	// For Guess alone: Used has the parts of the LP solution. A solution of the node has from Fewest to Most parts, and
-	// costs at least Base plus their reduced costs.
-	Used               []Part
-	Base, Fewest, Most float64
-
-	// best has, for each item, the best part with it so far. Such parts differ more than the best few would.
-	best []rated
-	// tolls has the price of each cut, and cuts a bit for each cut that an item is in, a row of words for each 64 cuts.
-	tolls []float64
-	cuts  [][]uint64
-}
-
-type rated struct {
-	part    *Part
-	reduced float64
-}
-
-func (p *Partition) newQuery(r *method.Run, t terms, tolls []Toll) *Query {
-	q := &Query{Run: r, terms: t, Least: make([]float64, len(p.Blocks))}
-	q.Apart, q.Closed, q.best = make([][]int32, p.Items), make([]bool, p.Items), make([]rated, p.Items)
-	for _, rule := range t.Rules {
-		for k, i := range rule[1:] {
-			if q.Closed[i] = q.Closed[i] || rule[0] == settled; rule[0] == apart {
-				q.Apart[i] = append(q.Apart[i], rule[2-k])
-			}
-		}
-	}
-	for at, toll := range tolls {
-		if q.tolls = append(q.tolls, toll.Price); at%64 == 0 {
-			q.cuts = append(q.cuts, make([]uint64, p.Items))
-		}
-		for _, term := range toll.Terms {
-			q.cuts[at/64][term-p.firstItem()] |= 1 << (at % 64)
-		}
-	}
-	return q
-}
-
-// Admits reports whether a set of items keeps to the rules, but for the first few.
-func (q *Query) Admits(items []int32, skip int) bool {
-	for _, rule := range q.Rules[skip:] {
-		if !admits(items, 0, rule) {
-			return false
-		}
-	}
-	return true
-}
-
-// Together lists the pairs of items that the rules keep in one part.
-func (q *Query) Together() (pairs [][2]int32) {
-	for _, rule := range q.Rules {
-		if rule[0] == together {
-			pairs = append(pairs, [2]int32(rule[1:]))
-		}
-	}
-	return pairs
-}
-
-// Note takes in a part, whose slices it copies, unless the rules forbid it.
-func (q *Query) Note(part Part) {
-	reduced := part.Cost - q.Bonus[part.Block] + q.Toll(part.Items)
-	for _, i := range part.Items {
-		reduced -= q.Prices[i]
-	}
-	wanted := reduced < q.Least[part.Block] || slices.ContainsFunc(part.Items, func(i int32) bool { return reduced < q.best[i].reduced })
-	if !wanted || !q.Admits(part.Items, 0) {
-		return
-	}
-	kept := &Part{Block: part.Block, Items: slices.Clone(part.Items), Detail: slices.Clone(part.Detail), Cost: part.Cost}
-	slices.Sort(kept.Items)
-	q.Least[part.Block] = min(q.Least[part.Block], reduced)
-	for _, i := range part.Items {
-		if reduced < q.best[i].reduced {
-			q.best[i] = rated{kept, reduced}
-		}
-	}
-}
-
-// Improves reports whether a part has been noted that the LP will take.
-func (q *Query) Improves() bool {
-	return slices.ContainsFunc(q.best, func(r rated) bool { return r.part != nil && r.reduced < -1e-6-1e-8*math.Abs(r.part.Cost) })
-}
-
-func (q *Query) found() (parts []Part) {
-	seen := map[*Part]bool{nil: true}
-	for _, r := range q.best {
-		if !seen[r.part] {
-			seen[r.part], parts = true, append(parts, *r.part)
-		}
-	}
-	return parts
 }

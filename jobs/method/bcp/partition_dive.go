@@ -37,9 +37,7 @@ func (p *Partition) newDive(r *method.Run) (*dive, error) {
 	if err != nil {
 		return nil, err
 	}
-	for t, term := range s.problem.Terms {
-		s.Lower[t], s.Upper[t] = term.Lower, term.Upper
-	}
+	s.resetBounds()
 	return &dive{partitioner: p.diver, search: s, known: map[*Column]bool{}}, p.diver.supply(r)
 }
 
@@ -67,7 +65,8 @@ func (p *Partition) dive(r *method.Run) (exhausted bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if err = d.descend(nil, nil, 0, 0); err == nil {
+	err = d.descend(nil, nil, 0, 0)
+	if err == nil {
 		err = d.combine(nil)
 	}
 	return d.end(err)
@@ -123,7 +122,8 @@ func (d *dive) choose(parts []Part, guides []*Column) []bool {
 			}
 		}
 		isFree := func(at int) bool { return free[at] }
-		if near = slices.DeleteFunc(near, isFree); len(near) == 0 {
+		near = slices.DeleteFunc(near, isFree)
+		if len(near) == 0 {
 			near = slices.DeleteFunc(d.Random.Perm(len(parts)), isFree)
 		}
 		free[near[d.Random.IntN(len(near))]] = true
@@ -135,7 +135,7 @@ func (d *dive) choose(parts []Part, guides []*Column) []bool {
 func (d *dive) generate(rules []Rule, fewest float64) (promising bool, err error) {
 	m := d.master
 	d.node, d.Rules, d.Lower[countTerm], d.best = &branching.Open[node]{Bound: -inf}, rules, fewest, nil
-	if err := m.confine(d.Lower, d.Upper, rules); err != nil {
+	if err := m.setBounds(d.Lower, d.Upper, rules); err != nil {
 		return false, err
 	}
 	// A dive that never reaches the bottom finds nothing, so no level prices for more than a part of the time left.
@@ -145,30 +145,32 @@ func (d *dive) generate(rules []Rule, fewest float64) (promising bool, err error
 	}
 	var stabiliser stabiliser
 	for {
-		if _, err := m.addColumns(d.stock.columns, rules); err != nil {
+		if _, err := m.addColumns(d.supplied, rules); err != nil {
 			return false, err
 		}
-		d.stock.columns = nil
+		d.supplied = nil
 		result, duals, artificial, err := d.optimise()
 		if result != solved {
 			return false, err
 		}
 		added := false
-		if err = errors.Join(m.thinColumns(), d.partitioner.round(&d.Point)); err == nil && (artificial > 1e-8 || d.Elapsed() < deadline) {
+		err = errors.Join(m.removeAgedColumns(), d.partitioner.round(&d.Point))
+		if err == nil && (artificial > artificialZero || d.Elapsed() < deadline) {
 			added, err = d.search.price(&stabiliser, duals)
 		}
-		if err != nil || d.hopeless() || d.Stopped() {
+		if err != nil || d.prunable() || d.Stopped() {
 			return false, err
 		}
 		if added {
 			continue
 		}
-		if artificial > 1e-8 {
+		if artificial > artificialZero {
 			return false, nil
 		}
 		for _, c := range d.Used {
 			if !d.known[c] {
-				d.known[c], d.seen = true, append(d.seen, c)
+				d.known[c] = true
+				d.seen = append(d.seen, c)
 			}
 		}
 		return d.objective < d.Cutoff(), nil

@@ -9,6 +9,20 @@ import (
 	"github.com/coppice-solver/coppice/shared/highs"
 )
 
+const (
+	// leastShare is the value from which a generated column counts as used, and artificialZero the sum up to which the
+	// artificial ones count as unused.
+	leastShare     = 1e-9
+	artificialZero = 1e-8
+	// improvingCost is how far below zero a reduced cost must lie for its column to enter the LP.
+	improvingCost = 1e-9
+	// pricedError is how far the bound from a round of errands may lie below the LP's objective for the LP to count as priced.
+	pricedError = 5e-6
+	// The cost of the artificial columns grows by penaltyGrowth at a time, to at most mostPenalty times its first value.
+	penaltyGrowth = 30
+	mostPenalty   = 1e9
+)
+
 // state is how far the work on a node's LP has come.
 type state uint8
 
@@ -25,8 +39,10 @@ func (s *search) optimise() (result state, duals []float64, artificial float64, 
 	switch {
 	case err != nil:
 		return stopped, nil, 0, err
-	case status == highs.Infeasible:
+	case status == highs.Infeasible && m.proveInfeasible(s.Lower, s.Upper):
 		return closed, nil, 0, nil
+	case status == highs.Infeasible:
+		return stopped, nil, 0, errors.New("HiGHS calls an LP infeasible, and has no ray that proves it")
 	case status.Limited():
 		return stopped, nil, 0, nil
 	case status != highs.Optimal:
@@ -38,8 +54,9 @@ func (s *search) optimise() (result state, duals []float64, artificial float64, 
 	s.objective, s.Used, s.Shares = m.lp.Objective(), s.Used[:0], s.Shares[:0]
 	clear(s.X[copy(s.X, x[:m.Variables]):])
 	for j, c := range m.columns {
-		if share := x[m.Variables+m.artificials+j]; share > 1e-9 {
-			s.Used, s.Shares = append(s.Used, &c.Column), append(s.Shares, share)
+		if share := x[m.Variables+m.artificials+j]; share > leastShare {
+			s.Used = append(s.Used, &c.Column)
+			s.Shares = append(s.Shares, share)
 			for k, term := range c.Terms {
 				s.X[term] += share * c.Value(k)
 			}
@@ -60,8 +77,8 @@ func (s *search) relax() (state, error) {
 	m := s.master
 	var stabiliser stabiliser
 	for s.best = nil; ; {
-		supplied := s.stock.columns
-		s.stock.columns = nil
+		supplied := s.supplied
+		s.supplied = nil
 		if _, err := m.addColumns(supplied, s.Rules); err != nil {
 			return stopped, err
 		}
@@ -70,48 +87,48 @@ func (s *search) relax() (state, error) {
 			return result, err
 		}
 		if m.Price == nil {
-			_, c := s.dualise(duals)
+			_, c := s.certify(duals)
 			return s.prove(c), nil
 		}
-		if err := m.thinColumns(); err != nil {
+		if err := m.removeAgedColumns(); err != nil {
 			return stopped, err
 		}
 		switch cut, err := s.cutEagerly(&stabiliser, duals); {
 		case err != nil, cut && s.Stopped():
 			return stopped, err
-		case cut && s.hopeless():
+		case cut && s.prunable():
 			return closed, nil
 		case cut:
 			continue
 		}
 		// Errands may have priced this very LP, and would be sent out for ever if their bound did not count as that.
 		added := false
-		if len(s.Task.Answers) == 0 || s.nodes > 0 || s.objective-s.node.Bound > 5e-6+5e-10*math.Abs(s.objective) {
+		if len(s.Task.Answers) == 0 || s.nodes > 0 || s.objective-s.node.Bound > pricedError+leafError/2*math.Abs(s.objective) {
 			added, err = s.price(&stabiliser, duals)
 		}
 		switch {
 		case err != nil:
 			return stopped, err
-		case s.hopeless():
+		case s.prunable():
 			return closed, nil
 		case s.Stopped():
 			return stopped, nil
 		case added && (s.Whole || artificial > 0 || s.Lattice.RoundUp(s.node.Bound) < s.objective):
-		case added || artificial <= 1e-8:
+		case added || artificial <= artificialZero:
 			// If columns were added, they could not lift the bound to another step.
 			return solved, nil
-		case m.penalty > 1e9*m.firstPenalty():
+		case m.penalty > mostPenalty*m.firstPenalty():
 			return stopped, errors.New("an LP is neither feasible nor clearly infeasible")
 		default:
 			// Dearer artificial columns either leave the LP, or lift the bound of an empty node over the ceiling.
-			if err := m.setPenalty(30 * m.penalty); err != nil {
+			if err := m.setPenalty(penaltyGrowth * m.penalty); err != nil {
 				return stopped, err
 			}
 		}
 	}
 }
 
-func (s *search) hopeless() bool {
+func (s *search) prunable() bool {
 	return s.node.Bound >= s.Cutoff() || s.problem.Price != nil && s.node.Bound >= s.problem.Ceiling
 }
 
@@ -120,7 +137,8 @@ func (s *search) prove(c certificate) state {
 	if s.best == nil || c.bound > s.best.bound {
 		s.best = &c
 	}
-	if s.node.Bound = max(s.node.Bound, c.bound); s.hopeless() {
+	s.node.Bound = max(s.node.Bound, c.bound)
+	if s.prunable() {
 		return closed
 	}
 	return solved
@@ -137,7 +155,7 @@ var pulls = []float64{0.7, 0.3, 0}
 
 // price looks for columns that improve the LP, heuristically first, and reports whether it added any.
 func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) {
-	truePrices, truth := s.dualise(duals)
+	truePrices, truth := s.certify(duals)
 	// The centre has an entry for each row, which cutEagerly keeps so.
 	for _, pull := range pulls {
 		if pull > 0 && st.centre == nil {
@@ -147,23 +165,24 @@ func (s *search) price(st *stabiliser, duals []float64) (added bool, err error) 
 		for i, dual := range st.centre {
 			point[i] += pull * (dual - point[i])
 		}
-		prices, c := s.dualise(point)
-		s.Base, s.Tolls = c.bound, c.tolls
+		prices, c := s.certify(point)
+		s.Base, s.CutDuals = c.bound, c.cutDuals
 		for _, exact := range []bool{false, true} {
 			columns, least := s.problem.Price(&s.Point, prices, exact)
 			if least != nil {
 				s.complete(&c, prices, least)
-				if s.prove(c); st.centre == nil || c.bound > st.bound {
+				s.prove(c)
+				if st.centre == nil || c.bound > st.bound {
 					st.centre, st.bound = point, c.bound
 				}
 			} else if s.best == nil {
 				st.centre, st.bound = point, -inf // Without any bound, the centre is a running mean.
 			}
 			columns = slices.DeleteFunc(columns, func(c Column) bool {
-				return c.Cost-c.At(truePrices)+s.master.toll(&c, truth.tolls) > -1e-9*(1+math.Abs(c.Cost))
+				return c.Cost-c.At(truePrices)+s.master.cutPenalty(&c, truth.cutDuals) > -improvingCost*(1+math.Abs(c.Cost))
 			})
 			count, err := s.master.addColumns(columns, s.Rules)
-			if count > 0 || err != nil || s.hopeless() || s.Stopped() {
+			if count > 0 || err != nil || s.prunable() || s.Stopped() {
 				return count > 0, err
 			}
 			if least != nil || pull > 0 {

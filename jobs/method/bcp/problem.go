@@ -6,6 +6,7 @@
 //
 // A bound is never the LP's objective. It is the Lagrangian value of the duals, worked out here. That holds whatever the
 // duals are, so it also holds for stabilised ones, before pricing has converged, and while artificial columns are in use.
+// Likewise an LP counts as infeasible only with a Farkas ray that has been checked. Both allow for rounding.
 package bcp
 
 import (
@@ -22,7 +23,8 @@ const Tolerance = 1e-6
 
 // Term is a quantity that rows are stated in.
 type Term struct {
-	// Cost counts only for a variable. A generated column carries its own.
+	// Cost counts only for a variable. A generated column carries its own. Lower and Upper should be finite, as a bound
+	// is lost whenever the price of a term without them is not exact.
 	Cost, Lower, Upper float64
 	// Priority is zero for a term that need not be whole. Of the fractional ones, those with the highest are branched on.
 	Priority int
@@ -50,7 +52,8 @@ func (s *Sum) Add(term int32, value float64) {
 			s.Values[k] = 1
 		}
 	}
-	if s.Terms = append(s.Terms, term); s.Values != nil {
+	s.Terms = append(s.Terms, term)
+	if s.Values != nil {
 		s.Values = append(s.Values, value)
 	}
 }
@@ -69,7 +72,7 @@ type Row struct {
 	Lower float64 `cbor:"3,keyasint"`
 	Upper float64 `cbor:"4,keyasint"`
 	// Divisor, if set, makes it a cut on whole columns with an Upper bound: each counts with its share of the sum, divided
-	// and rounded down. Pricing finds its dual in Point.Tolls. It stays in the slot whose Separate found it violated.
+	// and rounded down. Pricing finds its dual in Point.CutDuals. It stays in the slot whose Separate found it violated.
 	Divisor float64 `cbor:"5,keyasint,omitempty"`
 }
 
@@ -79,12 +82,6 @@ func (r *Row) coefficient(sum float64) float64 {
 		return sum
 	}
 	return math.Floor(sum / r.Divisor)
-}
-
-// Toll is what a column pays for each unit of its coefficient in a row with a Divisor.
-type Toll struct {
-	*Row
-	Price float64
 }
 
 // AtLeast returns a row without terms.
@@ -164,10 +161,10 @@ type Point struct {
 	Whole bool
 	// Depth counts the branchings that led to the node.
 	Depth int
-	// Base and Tolls go with the prices in a call of Price. A solution of the node costs at least Base plus the reduced
-	// costs of its columns.
-	Base  float64
-	Tolls []Toll
+	// Base and CutDuals go with the prices in a call of Price. A solution of the node costs at least Base plus the reduced
+	// costs of its columns. CutDuals lists the rows with a Divisor whose dual is not zero, and so is negative.
+	Base     float64
+	CutDuals []Dual
 	// Duals lists the rows whose dual is not zero. It is set only for Problem.Leave.
 	Duals []Dual
 }

@@ -9,6 +9,9 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method/branching"
 )
 
+// leafError is the share of its size by which the bound of a node whose point is a solution may fall short of the cutoff.
+const leafError = 1e-9
+
 // search is one task's work, and its Point that of the node in hand.
 type search struct {
 	*Engine
@@ -22,14 +25,12 @@ type search struct {
 
 // expand solves a node, and branches unless that closes it.
 func (s *search) expand(open *branching.Open[node]) (children []node, done bool, err error) {
-	s.node, s.Rules, s.Depth = open, open.Node.Rules, len(open.Node.Limits)+len(open.Node.Rules)
-	for t, term := range s.problem.Terms {
-		s.Lower[t], s.Upper[t] = term.Lower, term.Upper
-	}
-	_, feasible := s.fix(s.root)
-	feasible = feasible && s.narrow(open.Node.Limits)
+	s.node, s.Rules, s.Depth = open, open.Node.Rules, len(open.Node.Changes)+len(open.Node.Rules)
+	s.resetBounds()
+	_, feasible := s.fixByReducedCost(s.root)
+	feasible = feasible && s.apply(open.Node.Changes)
 	for f := open.Node.fixed; f != nil; f = f.above {
-		feasible = feasible && s.narrow(f.limits)
+		feasible = feasible && s.apply(f.changes)
 	}
 	if !feasible {
 		return nil, true, nil
@@ -51,12 +52,20 @@ func (s *search) expand(open *branching.Open[node]) (children []node, done bool,
 				return nil, false, nil
 			}
 		}
-		if children, again, err = s.branch(); err != nil {
+		children, again, err = s.branch()
+		if err != nil {
 			return nil, false, err
 		}
 	}
 	s.nodes++
 	return children, true, nil
+}
+
+// resetBounds gives every term the bounds that it has at the root.
+func (s *search) resetBounds() {
+	for t, term := range s.problem.Terms {
+		s.Lower[t], s.Upper[t] = term.Lower, term.Upper
+	}
 }
 
 // leave reports whether the kind has taken over or closed a node whose LP is solved.
@@ -68,20 +77,25 @@ func (s *search) leave() bool {
 			s.Duals = append(s.Duals, Dual{&r.Row, duals[i]})
 		}
 	}
-	return s.problem.Leave(&s.Point, &s.node.Bound) || s.hopeless()
+	bound := s.node.Bound
+	taken := s.problem.Leave(&s.Point, &bound)
+	if bound > s.node.Bound {
+		s.node.Bound = bound
+	}
+	return taken || s.prunable()
 }
 
 // tighten alternates pricing and cutting until the point is a solution, or cuts no longer move its bound.
 func (s *search) tighten() (state, error) {
 	var bounds []float64
 	for {
-		if err := s.master.confine(s.Lower, s.Upper, s.Rules); err != nil {
+		if err := s.master.setBounds(s.Lower, s.Upper, s.Rules); err != nil {
 			return stopped, err
 		}
 		result, err := s.relax()
 		if from := s.node.Node.from; from != nil && result != stopped {
 			s.node.Node.from = nil
-			s.learnGain(from, result == closed, s.objective)
+			s.observe(from, result == closed, s.objective)
 		}
 		if result != solved {
 			return result, err
@@ -90,8 +104,10 @@ func (s *search) tighten() (state, error) {
 			s.ReportBound(s.node.Bound, 0)
 		}
 		var cuts []Row
-		if bounds = append(bounds, s.objective); s.Whole || !s.tailingOff(bounds) {
-			if cuts = s.stock.violated(s.X); len(cuts) < maxCuts/4 && s.problem.Separate != nil {
+		bounds = append(bounds, s.objective)
+		if s.Whole || !s.tailingOff(bounds) {
+			cuts = s.cutPool.violated(s.X)
+			if len(cuts) < maxCuts/4 && s.problem.Separate != nil {
 				cuts = append(cuts, s.problem.Separate(&s.Point)...)
 			}
 			cuts = slices.DeleteFunc(cuts, func(cut Row) bool { return cut.Violation(s.X) <= Tolerance/2 })
@@ -101,13 +117,13 @@ func (s *search) tighten() (state, error) {
 			_, err := s.master.addCuts(cuts)
 			return stopped, err
 		}
-		if err := s.round(len(cuts) == 0); err != nil || s.hopeless() || !s.fixByCost() {
+		if err := s.round(len(cuts) == 0); err != nil || s.prunable() || !s.fixLocally() {
 			return closed, err
 		}
 		if len(cuts) == 0 {
 			return solved, nil
 		}
-		err = s.master.thin(&s.stock, s.X)
+		err = s.master.removeAgedCuts(&s.cutPool, s.X)
 		added, addErr := s.master.addCuts(cuts)
 		if added == 0 {
 			addErr = errors.New("an LP solution breaks one of its own rows")
@@ -144,27 +160,10 @@ func (s *search) round(last bool) error {
 	return err
 }
 
-// fixByCost reports whether anything is left of the node.
-func (s *search) fixByCost() bool {
-	if s.Depth == 0 && s.best != nil {
-		s.root = s.best
-	}
-	limits, feasible := s.fix(s.best)
-	s.keep(limits)
-	return feasible
-}
-
-// keep passes limits that hold for the node on to its children.
-func (s *search) keep(limits []limit) {
-	if len(limits) > 0 {
-		s.node.Node.fixed = &fixings{limits, s.node.Node.fixed}
-	}
-}
-
 // settle closes a node whose point is a solution, which Round has offered. Its bound may fall short by rounding alone.
 func (s *search) settle() error {
-	if s.Cutoff()-s.node.Bound > 1e-5+1e-9*math.Abs(s.node.Bound) {
-		return fmt.Errorf("a whole LP solution of value %v has the bound %v, but the best solution is %v", s.objective, s.node.Bound, s.Best())
+	if bound := s.node.Bound; bound+leafError*math.Abs(bound) >= s.Cutoff() {
+		return nil // A bound of -Inf or NaN does not get here.
 	}
-	return nil
+	return fmt.Errorf("a whole LP solution of value %v has the bound %v, but the best solution is %v", s.objective, s.node.Bound, s.Best())
 }

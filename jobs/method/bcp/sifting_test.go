@@ -14,7 +14,7 @@ import (
 func TestSettingVariablesAsideChangesNoResult(t *testing.T) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	defer func(batch int, age int32) { sieveBatch, sieveAge = batch, age }(sieveBatch, sieveAge)
+	defer func(batch int, age int32) { siftBatch, siftAge = batch, age }(siftBatch, siftAge)
 	random, p := rand.New(rand.NewPCG(1, 0)), &Problem{Variables: 60}
 	for range p.Variables {
 		p.Terms = append(p.Terms, Term{Cost: float64(random.IntN(30) - 2), Upper: 1})
@@ -26,7 +26,7 @@ func TestSettingVariablesAsideChangesNoResult(t *testing.T) {
 			t.Fatal(err)
 		}
 		defer lp.Close()
-		masters[i] = &master{Problem: p, lp: &sieve{Solver: lp}}
+		masters[i] = &master{Problem: p, lp: &siftedLP{Solver: lp}}
 	}
 	sifted, infeasible := 0, 0
 	for step := range 600 {
@@ -41,19 +41,20 @@ func TestSettingVariablesAsideChangesNoResult(t *testing.T) {
 		lower[j] = upper[j]
 		var objectives [2]float64
 		for i, m := range masters {
-			sieveBatch, sieveAge = []int{1, 1000}[i], 1
+			siftBatch, siftAge = []int{1, 1000}[i], 1
 			var errs [4]error
 			if step%20 == 0 {
 				errs[0] = m.load(0)
 			}
 			_, errs[1] = m.addCuts([]Row{cut})
-			errs[2] = m.confine(lower, upper, nil)
+			errs[2] = m.setBounds(lower, upper, nil)
 			var status highs.Status
 			status, errs[3] = m.lp.solve(func() highs.Status { return m.lp.Run(0, highs.Callbacks{}) })
 			if errs != [4]error{} {
 				t.Fatal(errs)
 			}
-			if objectives[i] = -1e9; status == highs.Optimal {
+			objectives[i] = -1e9
+			if status == highs.Optimal {
 				objectives[i] = 0
 				for j, value := range m.lp.Solution()[:p.Variables] {
 					objectives[i] += value * p.Terms[j].Cost

@@ -96,7 +96,8 @@ func (f *partitioner) searchAll(q *Query) bool {
 		env.deadline = 0
 		return true
 	}
-	if f.failure, env.deadline = errors.Join(f.failure, err), 1; len(q.tolls) == 0 {
+	f.failure, env.deadline = errors.Join(f.failure, err), 1
+	if len(q.cutDuals) == 0 {
 		f.pending = &round{q, rest}
 	}
 	return false
@@ -109,7 +110,8 @@ func (f *partitioner) searchPieces(q *Query, pieces []Piece) ([]Piece, error) {
 		if err != nil {
 			return nil, err
 		}
-		if pieces = pieces[1:]; len(rest) > 0 {
+		pieces = pieces[1:]
+		if len(rest) > 0 {
 			pieces = slices.Concat(rest, pieces)
 		}
 	}
@@ -146,7 +148,8 @@ func (f *partitioner) runErrand(r *method.Run) (wire.Outcome, error) {
 	rest, err := f.searchPieces(q, e.Pieces)
 	errands := max(1, r.Task.Parts-1)
 	if slices.EqualFunc(rest, e.Pieces, slices.Equal) {
-		if errands = max(errands, 2); len(rest) == 1 {
+		errands = max(errands, 2)
+		if len(rest) == 1 {
 			return outcome, nil // Without an answer it comes again, with a larger budget.
 		}
 	}
@@ -163,7 +166,8 @@ func (f *partitioner) gather(answers [][]byte) float64 {
 		if wire.DecodeAs(version, data, &a) != nil || a.Signature != f.engine.signature || !awaited[a.Done] {
 			return -inf
 		}
-		if delete(awaited, a.Done); at == 0 {
+		delete(awaited, a.Done)
+		if at == 0 {
 			first = a
 		}
 		for _, sent := range a.Sent {
