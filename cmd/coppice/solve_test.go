@@ -52,9 +52,10 @@ func expectObjective(t *testing.T, job client.Job, want float64) {
 }
 
 // expectSolution checks a solution file against the job's objective.
-func expectSolution(t *testing.T, job client.Job, model, solution string) {
+func expectSolution(t *testing.T, job client.Job, model, solution string, flags ...string) {
 	t.Helper()
-	verdict := program.JSON[struct{ Objective float64 }](t, program.Run(t, "check", model, solution, "--json").Expect(t, 0))
+	check := append([]string{"check", model, solution, "--json"}, flags...)
+	verdict := program.JSON[struct{ Objective float64 }](t, program.Run(t, check...).Expect(t, 0))
 	expectObjective(t, job, verdict.Objective)
 }
 
