@@ -3,7 +3,6 @@ package judge
 import (
 	"math"
 	"reflect"
-	"strings"
 	"testing"
 
 	"github.com/coppice-solver/coppice/shared/model"
@@ -20,17 +19,25 @@ func TestSolveKnowsModelsSolvedOnPaper(t *testing.T) {
 		{"min\n - z\nst\n 3 x >= 1\n 3 x <= 2\ngeneral\n x", "infeasible"},
 		{"min\n - x\nst\n 2 x - 3 y = 1\ngeneral\n x y", "unbounded"},
 	} {
-		m, err := model.Read("case.lp", strings.NewReader(c.text+"\nend\n"))
-		if err != nil {
-			t.Fatal(err)
-		}
-		answer, decided := Solve(m, drawLPs)
+		answer, decided := Solve(Parse(t, c.text), drawLPs)
 		got := string(answer.Status)
 		if answer.Status == Optimal {
 			got = answer.Exact.RatString()
 		}
 		if !decided || got != c.want {
 			t.Errorf("got %q, want %s, for\n%s", got, c.want, c.text)
+		}
+	}
+}
+
+func TestSolveAgreesWithTheTraps(t *testing.T) {
+	for _, trap := range Traps(t) {
+		if trap.Model.Name == "unbounded-column-market-split" {
+			continue // too large to enumerate
+		}
+		answer, _ := Solve(trap.Model, 100*drawLPs)
+		if answer.Status != trap.Status || math.Abs(answer.Optimum-trap.Optimum) > 1e-9*math.Abs(trap.Optimum) {
+			t.Errorf("%s: got %s %v, want %s %v", trap.Model.Name, answer.Status, answer.Optimum, trap.Status, trap.Optimum)
 		}
 	}
 }
