@@ -193,7 +193,7 @@ func (w *Worker) watchIdle(ctx context.Context, leave context.CancelCauseFunc) {
 }
 
 func (w *Worker) slotConfig() slot.Config {
-	return slot.Config{Command: w.config.Command, Env: w.config.Env, Memory: w.config.SlotMemory}
+	return slot.Config{Command: w.config.Command, Env: w.config.Env, Memory: w.config.SlotMemory, Log: w.log}
 }
 
 // replace puts a value into a channel of capacity 1, in place of any that waits there. Senders must take turns.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"os"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -21,6 +23,9 @@ func slotCommand() *cobra.Command {
 			debug.SetTraceback("single")
 			if err := highs.Load(); err != nil {
 				return err
+			}
+			if slot.Debugging() {
+				highs.OnWarning(func(text string) { fmt.Fprintln(os.Stderr, "HiGHS:", text) })
 			}
 			return slot.Serve(kinds.All)
 		},

@@ -38,6 +38,7 @@ type MIPState struct {
 
 // The kHighsCallback values.
 const (
+	onLog      = 0
 	onSimplex  = 1
 	onIPM      = 2
 	onImproved = 4
@@ -49,9 +50,9 @@ const (
 // dataOut mirrors the start of HighsCallbackDataOut.
 type dataOut struct {
 	_            uintptr
-	_            int32 // log type
+	logType      int32
 	_            float64
-	_            [3]int32 // iteration counts
+	_            [4]int32 // iteration counts; in 1.15 the fourth is padding
 	objective    float64
 	nodes        int64
 	_            int64
@@ -82,7 +83,11 @@ var (
 	trampoline = sync.OnceValue(func() uintptr { return purego.NewCallback(dispatch) })
 )
 
-func dispatch(event int32, _ uintptr, out *dataOut, in *dataIn, h handle) {
+func dispatch(event int32, message *byte, out *dataOut, in *dataIn, h handle) {
+	if event == onLog {
+		hear(out.logType, message)
+		return
+	}
 	value, _ := listeners.Load(h)
 	callbacks := value.(*Callbacks)
 	if callbacks.turn != nil {
@@ -123,6 +128,14 @@ func dispatch(event int32, _ uintptr, out *dataOut, in *dataIn, h handle) {
 
 func fromC[T any](first *T, count int32) []T { return slices.Clone(unsafe.Slice(first, count)) }
 
+// connect gives HiGHS our callback function. That turns off all events, so it asks for the log again.
+func (s *Solver) connect() {
+	c.setCallback(s.h, trampoline(), s.h)
+	if listener.Load() != nil {
+		c.startCallback(s.h, onLog)
+	}
+}
+
 // listen turns the callbacks on, and returns the function that turns them off.
 func (s *Solver) listen(callbacks Callbacks) (off func()) {
 	var events []int32
@@ -145,7 +158,7 @@ func (s *Solver) listen(callbacks Callbacks) (off func()) {
 		return func() {}
 	}
 	listeners.Store(s.h, &callbacks)
-	c.setCallback(s.h, trampoline(), s.h)
+	s.connect()
 	for _, event := range events {
 		c.startCallback(s.h, event)
 	}

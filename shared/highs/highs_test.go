@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -202,5 +203,58 @@ func TestUnusableLibrariesGetAdvice(t *testing.T) {
 	}
 	if _, err := admit([]int32{2, 0, 0}, 4); err != nil {
 		t.Errorf("a newer library is refused: %v", err)
+	}
+}
+
+func TestTheBarrierEndsAtABasisInPlainStatuses(t *testing.T) {
+	m := small(model.Continuous)
+	m.Upper[0] = 2
+	// The optimum is (2, 2), where only the second row binds. The third column is free, and in no row.
+	m.Cost, m.Lower, m.Upper = append(m.Cost, 0, 1), append(m.Lower, -inf, 0), append(m.Upper, inf, inf)
+	m.Type, m.Start = append(m.Type, model.Continuous, model.Continuous), append(m.Start, 4, 4)
+	want := Basis{Cols: []BasisStatus{AtUpper, Basic, Free, AtLower}, Rows: []BasisStatus{Basic, AtUpper}}
+	s := solverWith(t, m)
+	status, err := s.RunBarrier(0, nil)
+	if got := s.Basis(); err != nil || status != Optimal || !got.Complete() || !reflect.DeepEqual(got, want) {
+		t.Fatalf("status %d, error %v, basis %v, want %v", status, err, got, want)
+	}
+	s = solverWith(t, m)
+	if err := s.SetBasis(want); err != nil || s.Run(0, Callbacks{}) != Optimal || s.Iterations() != 0 {
+		t.Errorf("%d iterations from the optimal basis, error %v", s.Iterations(), err)
+	}
+}
+
+func TestTheBarrierLeavesLittleForTheSimplexMethodAndCanBeStopped(t *testing.T) {
+	s := solverWith(t, small(model.Continuous))
+	if err := s.PassRelaxation(knapsacks(200, 30)); err != nil {
+		t.Fatal(err)
+	}
+	if status, err := s.RunBarrier(0, func() bool { return true }); err != nil || status != Interrupted {
+		t.Errorf("status %d, error %v", status, err)
+	}
+	var steps int32
+	status, err := s.RunBarrier(0, nil)
+	c.getIntInfoValue(s.h, "ipm_iteration_count", &steps)
+	if err != nil || status != Optimal || steps == 0 || !s.Basis().Complete() {
+		t.Fatalf("status %d after %d steps, error %v", status, steps, err)
+	}
+	if s.Run(0, Callbacks{}) != Optimal || s.Iterations() != 0 {
+		t.Errorf("%d iterations after crossover", s.Iterations())
+	}
+}
+
+func TestAWarningIsPassedOnOnce(t *testing.T) {
+	var heard []string
+	OnWarning(func(text string) { heard = append(heard, text) })
+	defer OnWarning(nil)
+	s, m := solverWith(t, small(model.Integer)), small(model.Integer)
+	for _, dropped := range []float64{1e-12, 2e-12} {
+		m.Value[0] = dropped
+		if result, err := s.SolveMIP(m, inf, MIP{}); err != nil || !result.Finished() {
+			t.Fatalf("got %+v, error %v", result, err)
+		}
+	}
+	if len(heard) != 1 || !strings.Contains(heard[0], "1e-12") {
+		t.Errorf("heard %q", heard)
 	}
 }

@@ -42,6 +42,7 @@ var c struct {
 
 	setStringOptionValue func(handle, string, string) int32
 	setDoubleOptionValue func(handle, string, float64) int32
+	getDoubleOptionValue func(handle, string, *float64) int32
 	resetOptions         func(handle) int32
 
 	run, presolve, zeroAllClocks, getModelStatus func(handle) int32
@@ -52,7 +53,7 @@ var c struct {
 	getDoubleInfoValue                           func(handle, string, *float64) int32
 	getSolution, setSolution                     func(h handle, a, b, c, d []float64) int32
 	getDualRay                                   func(h handle, found *int32, ray []float64) int32
-	getBasis, setBasis                           func(h handle, cols, rows []int32) int32
+	getBasis, setBasis                           func(h handle, cols, rows []BasisStatus) int32
 
 	changeColBounds         func(h handle, col int32, lower, upper float64) int32
 	changeColsBoundsByRange func(h handle, from, to int32, lower, upper []float64) int32
@@ -86,15 +87,17 @@ func symbols() map[string]any {
 		"changeColBounds": &c.changeColBounds, "changeColsBoundsByRange": &c.changeColsBoundsByRange,
 		"changeColCost": &c.changeColCost, "changeRowBounds": &c.changeRowBounds, "changeColsBoundsBySet": &c.changeColsBoundsBySet,
 		"addRows": &c.addRows, "addCols": &c.addCols, "deleteRowsBySet": &c.deleteRows, "deleteColsBySet": &c.deleteCols,
-		"resetGlobalScheduler": &c.resetGlobalScheduler,
-		"setCallback":          &c.setCallback, "startCallback": &c.startCallback, "stopCallback": &c.stopCallback,
+		"resetGlobalScheduler": &c.resetGlobalScheduler, "getDoubleOptionValue": &c.getDoubleOptionValue,
+		"setCallback": &c.setCallback, "startCallback": &c.startCallback, "stopCallback": &c.stopCallback,
 	}
 }
 
 var loaded struct {
 	once    sync.Once
 	version string
-	err     error
+	// number is the version's three parts.
+	number []int32
+	err    error
 }
 
 // Load finds and loads the library, once. Its error tells the user what to do.
@@ -110,6 +113,9 @@ func Version() string {
 	}
 	return loaded.version
 }
+
+// before116 reports whether the loaded library is older than 1.16.
+func before116() bool { return slices.Compare(loaded.number, []int32{1, 16}) < 0 }
 
 func loadFirst(candidates []string) (version string, err error) {
 	var refusals []string
@@ -155,6 +161,7 @@ func bind(library uintptr) (version string, err error) {
 		}
 		purego.RegisterFunc(function, address)
 	}
+	loaded.number = facts[:3]
 	return version, nil
 }
 

@@ -76,34 +76,7 @@ func done(what string, well bool) error {
 	return nil
 }
 
-// Basis is the status of every column and row in a simplex basis.
-type Basis struct{ cols, rows []int32 }
-
-const basic = 1 // kHighsBasisStatusBasic
-
-// HasRow reports whether a row is basic.
-func (b Basis) HasRow(i int) bool { return b.rows[i] == basic }
-
-// HasColumn reports whether a column is basic.
-func (b Basis) HasColumn(j int) bool { return b.cols[j] == basic }
-
-// Basis returns the basis that the last LP run ended with.
-func (s *Solver) Basis() Basis {
-	b := Basis{cols: make([]int32, c.getNumCol(s.h)), rows: make([]int32, c.getNumRow(s.h))}
-	c.getBasis(s.h, b.cols, b.rows)
-	return b
-}
-
-// SetBasis makes the next run start from a basis of a model of the same size.
-func (s *Solver) SetBasis(b Basis) error {
-	fits := len(b.cols) == int(c.getNumCol(s.h)) && len(b.rows) == int(c.getNumRow(s.h))
-	if !fits || c.setBasis(s.h, b.cols, b.rows) == failure {
-		return errors.New("HiGHS refuses the basis")
-	}
-	return nil
-}
-
-// Iterations returns the number of simplex iterations of the last LP run.
+// Iterations returns the number of simplex iterations of the last run.
 func (s *Solver) Iterations() int {
 	var count int32
 	c.getIntInfoValue(s.h, "simplex_iteration_count", &count)

@@ -12,14 +12,8 @@ import (
 
 var inf = math.Inf(1)
 
-const (
-	// absoluteGap is the distance at which HiGHS takes a bound and an objective for equal. It is HiGHS' default.
-	absoluteGap = 1e-6
-	// gapUsed is the share of a relative gap that HiGHS may use, so that rounding a solution's integers does not push it out again.
-	gapUsed = 0.99
-	// mostHeadroom keeps the precision that headroom costs below 1e-8.
-	mostHeadroom = 1 << 26
-)
+// gapUsed is the share of a relative gap that HiGHS may use, so that rounding a solution's integers does not push it out again.
+const gapUsed = 0.99
 
 // MIP says how SolveMIP is to work. Any field may be left out.
 type MIP struct {
@@ -81,6 +75,7 @@ func (r MIPResult) Err() error {
 // model and options. The model may be an LP, or empty. An error means that HiGHS refused its input; see MIPResult.Err.
 func (s *Solver) SolveMIP(m *model.Model, cutoff float64, how MIP) (MIPResult, error) {
 	r := &mipRun{MIP: how, solver: s, model: m, cutoff: cutoff, supplied: inf, result: MIPResult{Bound: -inf, Objective: inf}}
+	r.isLP = !slices.ContainsFunc(m.Type, func(t model.VarType) bool { return t != model.Continuous })
 	if m.NumCols() == 0 {
 		r.solveEmpty()
 		return r.result, nil
@@ -97,7 +92,10 @@ type mipRun struct {
 	MIP
 	solver *Solver
 	model  *model.Model
+	isLP   bool
 	cutoff float64
+	// leastGap is the absolute gap of the options.
+	leastGap float64
 	// shift is what must be added to HiGHS' objectives to give the model's; see headroom.
 	shift float64
 	// supplied is the objective of the best solution that was handed to HiGHS, which may prune with it and never report it.
@@ -117,15 +115,19 @@ func (r *mipRun) solveEmpty() {
 
 func (r *mipRun) load() error {
 	s, shifted := r.solver, *r.model
-	if r.Supply != nil {
+	if r.Supply != nil && before116() {
 		r.shift = shifted.Offset + r.headroom()
 		shifted.Offset -= r.shift
 	}
 	// The relative gap is ours to apply, as HiGHS would measure it on shifted objectives.
-	err := errors.Join(s.Reset(r.Options...), s.SetFloat("mip_rel_gap", 0), s.SetFloat("objective_bound", r.cutoff-r.shift), s.Pass(&shifted))
+	err := errors.Join(s.Reset(r.Options...), s.SetFloat("mip_rel_gap", 0), s.Pass(&shifted))
+	if err == nil && r.takesCutoff() {
+		err = s.SetFloat("objective_bound", r.cutoff-r.shift)
+	}
 	if err != nil {
 		return err
 	}
+	c.getDoubleOptionValue(s.h, "mip_abs_gap", &r.leastGap)
 	start := r.Start
 	if start == nil && r.Supply != nil {
 		start = r.supply()
@@ -136,27 +138,8 @@ func (r *mipRun) load() error {
 	return s.setStart(start)
 }
 
-// headroom is how far to lower the objective of a solve that takes in solutions.
-//
-// HiGHS 1.15 compares a supplied solution's whole objective with its own incumbent's objective less the constant of the
-// presolved model. So it ignores better solutions whenever that constant is positive, as it is once presolve has fixed
-// a costly column. The headroom keeps the constant negative in most models.
-func (r *mipRun) headroom() float64 {
-	m, room := r.model, 0.0
-	for j, cost := range m.Cost {
-		if cost != 0 {
-			room += math.Abs(cost) * max(math.Abs(m.Lower[j]), math.Abs(m.Upper[j]))
-		}
-	}
-	room = min(room, mostHeadroom)
-	if r.cutoff < inf {
-		room = max(room, 2*math.Abs(r.cutoff-m.Offset))
-	}
-	return math.Ceil(room)
-}
-
 func (r *mipRun) callbacks() Callbacks {
-	if !slices.ContainsFunc(r.model.Type, func(t model.VarType) bool { return t != model.Continuous }) {
+	if r.isLP {
 		return Callbacks{Pivot: r.Stop}
 	}
 	callbacks := Callbacks{Poll: r.poll, Improved: r.improved, Cuts: r.Cuts}
@@ -171,7 +154,7 @@ func (r *mipRun) poll(state MIPState) (stop bool) {
 	if r.Progress != nil {
 		r.Progress(r.result.Bound, state.Nodes)
 	}
-	return r.Stop != nil && r.Stop()
+	return r.reachedCutoff() || r.Stop != nil && r.Stop()
 }
 
 // raiseBound takes in a dual bound of HiGHS, which holds for the solutions better than its primal bound.
@@ -189,7 +172,7 @@ func (r *mipRun) improved(objective float64, x []float64) {
 		return
 	}
 	r.result.Objective, r.result.X = objective, x
-	r.allowGap(objective)
+	r.allowGap()
 	if r.Improved != nil {
 		r.Improved(objective, x)
 	}
@@ -205,16 +188,16 @@ func (r *mipRun) supply() []float64 {
 		objective += r.model.Cost[j] * value
 	}
 	r.supplied = min(r.supplied, objective)
-	r.allowGap(objective)
+	r.allowGap()
 	return x
 }
 
 // allowGap states the gap as an absolute one. HiGHS reads the option anew with each incumbent.
-func (r *mipRun) allowGap(incumbent float64) {
-	if r.Gap > 0 {
-		// Refusal is impossible for a positive value, and would only leave HiGHS with more to prove.
-		_ = r.solver.SetFloat("mip_abs_gap", max(gapUsed*r.Gap*math.Abs(incumbent), absoluteGap))
-	}
+func (r *mipRun) allowGap() {
+	incumbent := min(r.result.Objective, r.supplied)
+	gap := max(gapUsed*r.Gap*math.Abs(incumbent), r.gapToCutoff(incumbent), r.leastGap)
+	// Refusal is impossible for a value of at least zero.
+	_ = r.solver.SetFloat("mip_abs_gap", gap)
 }
 
 func (r *mipRun) conclude(status Status) {
@@ -222,6 +205,9 @@ func (r *mipRun) conclude(status Status) {
 	if s.Feasible() {
 		// An LP, and a model that presolve solves, get no callback.
 		r.improved(s.Objective(), s.Solution())
+	}
+	if status == Interrupted && r.reachedCutoff() {
+		status = ObjectiveBound
 	}
 	result.Status, result.Nodes = status, max(s.nodes(), 0)
 	if result.Err() != nil {

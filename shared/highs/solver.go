@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// Status is HiGHS' model status. Under a cutoff (the option objective_bound), Optimal and Infeasible both mean only
-// that nothing better than the cutoff and the solutions found exists.
+// Status is HiGHS' model status. Under a cutoff, Optimal and Infeasible both mean only that nothing better than the
+// cutoff and the solutions found exists.
 type Status int32
 
 // The statuses that callers tell apart, with the values of the C interface. Any other is an error inside HiGHS.
@@ -66,11 +66,22 @@ func (s *Solver) Close() {
 // Options are values of HiGHS options as they are written in its options file.
 type Options map[string]string
 
+// serial keeps HiGHS to one core. Left to itself, 1.16 searches a MIP's tree on all of them.
+var serial = Options{"threads": "1", "parallel": "off"}
+
 // Reset puts all options back to those of a new solver, and then applies the given sets in order.
 func (s *Solver) Reset(sets ...Options) error {
 	c.resetOptions(s.h)
 	// Silence comes first, or HiGHS greets the next option with its banner.
-	base := []Options{{"output_flag": "false"}, {"threads": "1", "parallel": "off"}}
+	base := []Options{{"output_flag": "false"}, serial}
+	if !before116() {
+		// Later versions call Pivot only now and then, which is too seldom where an iteration is slow.
+		base = append(base, Options{"simplex_callback_frequency": "1"})
+	}
+	if listener.Load() != nil {
+		s.connect()
+		base = append(base, Options{"log_to_console": "false"}, Options{"output_flag": "true"})
+	}
 	for _, options := range append(base, sets...) {
 		for name, value := range options {
 			if err := s.Set(name, value); err != nil {
@@ -97,7 +108,7 @@ func (s *Solver) SetFloat(name string, value float64) error {
 	return nil
 }
 
-// Run solves the model, starting from the basis of the last run if it is an LP. A positive limit bounds the run's
+// Run solves an LP, starting from the basis of the last run; for a MIP see SolveMIP. A positive limit bounds the run's
 // wall-clock time, as far as HiGHS keeps to it.
 func (s *Solver) Run(limit time.Duration, callbacks Callbacks) Status {
 	runtime.LockOSThread()

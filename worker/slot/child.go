@@ -65,6 +65,10 @@ func spawn(config Config) (*child, error) {
 	// The child stays in our process group, so that Ctrl-Z suspends it with us.
 	cmd := exec.Command(config.Command[0], config.Command[1:]...)
 	cmd.Env, cmd.Stderr, cmd.SysProcAttr = environment(config), &c.stderr, dieWithParent()
+	if config.debugging() {
+		cmd.Env = append(cmd.Env, debugVariable+"=1")
+		cmd.Stderr = io.MultiWriter(&c.stderr, debugLog{config.Log})
+	}
 	cmd.ExtraFiles = []*os.File{theirOrders, theirEvents}
 	cmd.WaitDelay = time.Second
 	launched := make(chan error)

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -23,6 +25,8 @@ type Config struct {
 	// Metered puts all of a task's clocks on the child's processor time, so that it can be suspended without noticing.
 	// It is for simulations, and needs CanMeter.
 	Metered bool
+	// Log, if it is set and takes debug messages, gets what the child writes to standard error; see Debugging.
+	Log hclog.Logger
 }
 
 // Link connects one task to the world. Any field but Instance may be nil.

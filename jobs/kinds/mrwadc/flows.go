@@ -64,7 +64,7 @@ func (n *network) addTree(b *method.Builder, band, l int, limit float64) flows {
 
 // pricingMIP must not accept a tree that the checker would refuse, nor stop short of the bound.
 var pricingMIP = highs.Options{
-	"mip_rel_gap": "0", "mip_abs_gap": "1e-8", "mip_feasibility_tolerance": "1e-8", "mip_allow_restart": "false",
+	"mip_abs_gap": "1e-8", "mip_feasibility_tolerance": "1e-8", "mip_allow_restart": "false",
 	"mip_heuristic_run_rens": "false", "mip_heuristic_run_rins": "false", "mip_heuristic_run_feasibility_jump": "false",
 	"mip_heuristic_run_root_reduced_cost": "false", "mip_detect_symmetry": "false",
 }
@@ -94,7 +94,7 @@ func (s *solver) priceByMIP(q *bcp.Query, band int, bands []int) (left []int, er
 	}
 	var best *bcp.Part
 	value := inf
-	bound, finished, err := s.solveMIP(q, b.Finish(), bonus, func(x []float64) {
+	bound, finished, err := solveMIP(q, b.Finish(), bonus, func(x []float64) {
 		part := s.readTree(f, x)
 		reduced := part.Cost
 		for _, i := range part.Items {
@@ -143,34 +143,13 @@ func (s *solver) readTree(f flows, x []float64) bcp.Part {
 }
 
 // solveMIP passes on the points that it finds, and returns a lower bound on the model's optimum of at most below.
-func (s *solver) solveMIP(q *bcp.Query, m *model.Model, below float64, found func(x []float64)) (bound float64, finished bool, err error) {
-	if s.mip == nil {
-		if s.mip, err = q.Highs(); err != nil {
-			return 0, false, err
-		}
-	}
+func solveMIP(q *bcp.Query, m *model.Model, below float64, found func(x []float64)) (bound float64, finished bool, err error) {
 	careful := highs.Options{"presolve": []string{"on", "off"}[q.Task.Attempt%2]}
-	if err := errors.Join(s.mip.Reset(pricingMIP, careful), s.mip.SetFloat("objective_bound", below), s.mip.Pass(m)); err != nil {
-		return 0, false, fmt.Errorf("load a pricing MIP: %w", err)
-	}
-	bound = -inf
-	status := s.mip.Run(q.TimeLimit(), highs.Callbacks{
-		Improved: func(_ float64, x []float64) { found(x) },
-		Poll: func(state highs.MIPState) bool {
-			bound = min(state.DualBound, state.PrimalBound)
-			return q.Stopped()
-		},
+	result, err := q.SolveMIP(m, below, highs.MIP{
+		Options: []highs.Options{pricingMIP, careful}, Stop: q.Stopped, Improved: func(_ float64, x []float64) { found(x) },
 	})
-	switch status {
-	case highs.Optimal, highs.Infeasible, highs.ObjectiveBound:
-		if bound = below; s.mip.Feasible() {
-			found(s.mip.Solution())
-			bound = s.mip.Objective()
-		}
-		return min(bound, below), true, nil
+	if err := errors.Join(err, result.Err()); err != nil {
+		return 0, false, fmt.Errorf("solve a pricing MIP: %w", err)
 	}
-	if !status.Limited() {
-		return 0, false, fmt.Errorf("HiGHS ended a pricing MIP with model status %d", status)
-	}
-	return min(bound, below), false, nil
+	return result.Bound, result.Finished(), nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
 	"github.com/coppice-solver/coppice/jobs/method/lattice"
-	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -46,7 +45,6 @@ type solver struct {
 	*bcp.Partition
 	pruner *pruner
 	table  *table
-	mip    *highs.Solver
 }
 
 // NewSolver implements native.Problem.

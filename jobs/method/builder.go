@@ -1,13 +1,9 @@
 package method
 
 import (
-	"errors"
-	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -72,49 +68,3 @@ func (b *Builder) Finish() *model.Model {
 	}
 	return &b.Model
 }
-
-// subMIP is for a MIP that is small and needs no proof.
-var subMIP = highs.Options{
-	"mip_heuristic_run_root_reduced_cost": "false", "mip_heuristic_run_feasibility_jump": "false",
-	"mip_heuristic_run_rens": "false", "mip_heuristic_run_rins": "false", "mip_pool_soft_limit": "50",
-	"mip_allow_restart": "false", "mip_detect_symmetry": "false", "mip_pscost_minreliable": "1",
-	"mip_allow_cut_separation_at_nodes": "false", "mip_rel_gap": "0",
-}
-
-// SearchMIP passes on ever better points of a MIP or an LP that lie below a value, until the task is stopped.
-// It reports whether it searched the model out, which proves nothing.
-func (r *Run) SearchMIP(m *model.Model, below float64, found func(x []float64)) (exhausted bool, err error) {
-	if m.NumCols() == 0 {
-		if m.Offset < below && !slices.ContainsFunc(m.RowLower, positive) && !slices.ContainsFunc(m.RowUpper, negative) {
-			found(nil)
-		}
-		return true, nil
-	}
-	if r.slot.mip == nil {
-		if r.slot.mip, err = r.Highs(); err != nil {
-			return false, err
-		}
-	}
-	mip, seed := r.slot.mip, highs.Options{"random_seed": strconv.Itoa(int(r.Random.Int32()))}
-	if err := errors.Join(mip.Reset(subMIP, seed), mip.SetFloat("objective_bound", below), mip.Pass(m)); err != nil {
-		return false, fmt.Errorf("load a small MIP: %w", err)
-	}
-	improved := func(objective float64, x []float64) {
-		if objective < below {
-			below = objective
-			found(x)
-		}
-	}
-	callbacks := highs.Callbacks{Improved: improved, Poll: func(highs.MIPState) bool { return r.Stopped() }}
-	if !slices.Contains(m.Type, model.Integer) {
-		callbacks = highs.Callbacks{Pivot: r.Stopped}
-	}
-	status := mip.Run(r.TimeLimit(), callbacks)
-	if mip.Feasible() {
-		improved(mip.Objective(), mip.Solution())
-	}
-	return !status.Limited(), nil
-}
-
-func positive(value float64) bool { return value > 0 }
-func negative(value float64) bool { return value < 0 }
