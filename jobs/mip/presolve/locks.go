@@ -41,15 +41,12 @@ func (p *problem) applyLocks(j int32) bool {
 // With a cost it stays, as the model is then unbounded or infeasible.
 func (p *problem) moveUnlocked(j int32, e end) bool {
 	c := &p.cols[j]
-	if !c.bound[e].infinite() {
-		if c.bound[e].size()*largest(c.entries) >= hugeTerm {
-			return false
-		}
+	if p.canFixAt(j, e) {
 		p.fixAt(j, e)
 		p.count(dualFixing)
 		return true
 	}
-	if !c.cost.isZero() {
+	if !c.cost.isZero() || !c.bound[e].infinite() {
 		return false
 	}
 	var conditions []condition

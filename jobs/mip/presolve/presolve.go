@@ -96,7 +96,24 @@ func (p *problem) reduce() {
 
 // passes returns the reductions that look at the whole model, in the order of a round.
 func (p *problem) passes() []func() {
-	return []func(){p.substituteImpliedFreeColumns, p.findImpliedIntegers, p.propagateToContinuousColumns, p.examineAllColumns}
+	var list []func()
+	add := func(wanted bool, pass func()) {
+		if wanted {
+			list = append(list, pass)
+		}
+	}
+	dual := !p.options.NoDualReductions
+	add(true, p.mergeParallelRows)
+	add(true, p.mergeParallelColumns)
+	add(dual, p.stuffSingletons)
+	add(true, p.substituteImpliedFreeColumns)
+	add(true, p.findImpliedIntegers)
+	add(dual && !p.options.NoDominatedColumns, p.fixDominatedColumns)
+	add(!p.options.NoSparsifying, p.sparsify)
+	add(true, p.propagateToContinuousColumns)
+	add(true, p.probeAndMergeCliques)
+	add(true, p.examineAllColumns)
+	return list
 }
 
 func (p *problem) examineAllColumns() {
@@ -142,7 +159,8 @@ func (p *problem) examineRow(i int32) {
 		p.propagateRow(i, false) ||
 		p.divideIntegerRow(i) ||
 		p.tightenCoefficients(i) ||
-		p.substituteDoubleton(i)
+		p.substituteDoubleton(i) ||
+		p.applyCongruence(i)
 }
 
 // examineColumn applies the first reduction that fits a column.
@@ -156,12 +174,14 @@ func (p *problem) examineColumn(j int32) {
 		p.removeSingletonColumn(j)
 }
 
-// liveColumns yields the columns that are neither removed nor about to be.
+// isLive reports whether a column is neither removed nor about to be.
+func (p *problem) isLive(j int32) bool { return !p.cols[j].removed && !p.cols[j].fixed() }
+
+// liveColumns yields the live columns.
 func (p *problem) liveColumns(yield func(int32, *column) bool) {
 	p.spend(len(p.cols))
 	for j := range p.cols {
-		c := &p.cols[j]
-		if !c.removed && !c.fixed() && !yield(int32(j), c) {
+		if p.isLive(int32(j)) && !yield(int32(j), &p.cols[j]) {
 			return
 		}
 	}

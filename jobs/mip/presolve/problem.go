@@ -59,6 +59,7 @@ type row struct {
 }
 
 func (r *row) has(e end) bool { return !r.side[e].infinite() }
+func (r *row) twoSided() bool { return r.has(lower) && r.has(upper) }
 func (r *row) equation() bool { return r.side[lower] == r.side[upper] }
 
 // onlySide returns the side of an inequality that has just one.
@@ -94,6 +95,7 @@ type problem struct {
 	budget
 	// changes is scratch space for planned changes of the matrix.
 	changes []change
+	probing probingRecord
 }
 
 func load(m *model.Model, options Options) *problem {
@@ -316,6 +318,12 @@ func (p *problem) setBound(j int32, e end, bound number) {
 	if c.fixed() {
 		p.fixedCols = append(p.fixedCols, j)
 	}
+}
+
+// canFixAt reports whether a bound is finite, and not so huge that it would swamp the sides of the column's rows.
+func (p *problem) canFixAt(j int32, e end) bool {
+	c := &p.cols[j]
+	return !c.bound[e].infinite() && c.bound[e].size()*largest(c.entries) < hugeTerm
 }
 
 // fixAt fixes a column at one of its bounds. It leaves the matrix once the current reduction is done.

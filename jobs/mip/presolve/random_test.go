@@ -39,8 +39,15 @@ func randomModel(seed uint64) *model.Model {
 	for range 3 + d.IntN(6) {
 		d.addColumn(d.Float64() < binaryShare)
 	}
+	builders := []func(){d.addRow, d.addRow, d.addRow, d.addPacking, d.addSwitch, d.addSimilarRow}
+	if binaryShare == 1 && d.IntN(2) == 0 {
+		builders = []func(){d.addPacking, d.addPacking, d.addPacking, d.addRival}
+		for j := range d.point {
+			d.Cost[j], d.point[j] = -float64(1+d.IntN(4)), pick(d, 0.0, 0, 0, 1)
+		}
+	}
 	for range 2 + d.IntN(5) {
-		pick(d, d.addRow, d.addRow, d.addRow, d.addPacking, d.addSwitch, d.addSimilarRow)()
+		pick(d, builders...)()
 	}
 	for range d.IntN(4) {
 		pick(d, d.addSingleton, d.addSimilarColumn)()
@@ -131,6 +138,22 @@ func (d *draft) addPacking() {
 			d.addBetween(row, -inf, side)
 		}
 	}
+}
+
+// addRival adds a choice among three binaries, and a fourth that each of them rules out.
+func (d *draft) addRival() {
+	binaries := d.binaries()
+	if len(binaries) < 4 {
+		return
+	}
+	choice := make([]float64, maxDraftColumns)
+	for _, j := range binaries[1:4] {
+		choice[j] = 1
+		pair := make([]float64, maxDraftColumns)
+		pair[j], pair[binaries[0]] = 1, 1
+		d.addBetween(pair, -inf, 1)
+	}
+	d.addBetween(choice, pick(d, 1, -inf), 1)
 }
 
 // addSwitch adds a row in which a binary turns a column on or off.
