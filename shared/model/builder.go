@@ -205,7 +205,7 @@ func (b *builder) scatter(m *Model, place []int32) {
 		for _, e := range block {
 			switch i := place[e.row]; i {
 			case objectiveRow:
-				m.Cost[e.col] += e.value
+				m.Cost[e.col] = addDecimals(m.Cost[e.col], e.value)
 			case droppedRow:
 			default:
 				m.Index[next[e.col]], m.Value[next[e.col]] = i, e.value
@@ -222,7 +222,7 @@ func (a *Matrix) addRepeated(width int) {
 	for k := range len(a.Start) - 1 {
 		to := a.Start[k+1]
 		for p := from; p < to; p++ {
-			sum[a.Index[p]] += a.Value[p]
+			sum[a.Index[p]] = addDecimals(sum[a.Index[p]], a.Value[p])
 		}
 		for _, i := range a.Index[from:to] {
 			if sum[i] != 0 {

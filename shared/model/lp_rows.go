@@ -89,7 +89,7 @@ func (r *lpReader) expression(row int, factor float64, at position) (side, error
 		}
 		s.terms++
 		if j < 0 {
-			s.constant += coefficient
+			s.constant = addDecimals(s.constant, coefficient)
 		} else {
 			s.variables++
 			r.addEntry(row, j, factor*coefficient)
@@ -242,7 +242,7 @@ func (r *lpReader) row() error {
 	} else {
 		var right side
 		right, err = r.expression(row, -1, onRight)
-		limits.limit(relation, right.constant-left.constant)
+		limits.limit(relation, addDecimals(right.constant, -left.constant))
 	}
 	switch t := r.peek(0); {
 	case err != nil:
@@ -265,10 +265,10 @@ func (r *lpReader) restAfterNumber(row int, number float64, relation tokenKind, 
 		return err
 	}
 	if middle.variables == 0 && !r.peek(0).isRelation() {
-		limits.limit(relation, middle.constant-number)
+		limits.limit(relation, addDecimals(middle.constant, -number))
 		return nil
 	}
-	limits.limit(mirror(relation), number-middle.constant)
+	limits.limit(mirror(relation), addDecimals(number, -middle.constant))
 	if r.peek(0).kind != relation || relation == equals {
 		return nil
 	}
@@ -280,7 +280,7 @@ func (r *lpReader) restAfterNumber(row int, number float64, relation tokenKind, 
 	if err == nil && right.variables > 0 {
 		return r.errorf(r.lastLine, "a range has the form: number <= terms <= number")
 	}
-	limits.limit(relation, right.constant-middle.constant)
+	limits.limit(relation, addDecimals(right.constant, -middle.constant))
 	return err
 }
 

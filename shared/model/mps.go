@@ -296,9 +296,9 @@ func (row *mpsRow) bounds() (lower, upper float64) {
 	case upwards && span == inf:
 		return row.rhs, inf
 	case upwards:
-		return row.rhs, row.rhs + span
+		return row.rhs, addDecimals(row.rhs, span)
 	case span == inf:
 		return -inf, row.rhs
 	}
-	return row.rhs - span, row.rhs
+	return addDecimals(row.rhs, -span), row.rhs
 }

@@ -75,7 +75,7 @@ func rowBetween(lower, upper float64) (row mpsRow, exact bool) {
 	case upper == inf:
 		return mpsRow{sense: 'G', rhs: lower}, true
 	}
-	width := upper - lower
+	width := addDecimals(upper, -lower)
 	for _, span := range [...]float64{width, math.Nextafter(width, 0), math.Nextafter(width, inf)} {
 		for _, row := range [...]mpsRow{{sense: 'G', rhs: lower}, {sense: 'L', rhs: upper}} {
 			row.span, row.hasRange = widen(span), true
