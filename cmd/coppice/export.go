@@ -6,10 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coppice-solver/coppice/coordinator/intake"
-	"github.com/coppice-solver/coppice/internal/local"
 	"github.com/coppice-solver/coppice/jobs"
-	"github.com/coppice-solver/coppice/jobs/kinds"
 	"github.com/coppice-solver/coppice/shared/input"
 	"github.com/coppice-solver/coppice/shared/model"
 )
@@ -29,18 +26,10 @@ func (a *app) export() *cobra.Command {
 			if err := path.check(a, args[0]); err != nil {
 				return err
 			}
-			spec, err := flags.problem()
-			if err == nil {
-				err = intake.Screen(kinds.All, spec)
-			}
+			problem, err := flags.read(args[0])
 			if err != nil {
 				return err
 			}
-			problem, err := local.Read(kinds.All, local.Request{Spec: spec, Path: args[0]})
-			if err != nil {
-				return err
-			}
-			warn(problem.Warnings)
 			m, err := jobs.Export(problem.Kind, problem.Instance)
 			if err != nil {
 				return usage(err)

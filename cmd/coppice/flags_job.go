@@ -8,6 +8,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/client"
+	"github.com/coppice-solver/coppice/coordinator"
+	"github.com/coppice-solver/coppice/coordinator/intake"
+	"github.com/coppice-solver/coppice/internal/local"
+	"github.com/coppice-solver/coppice/jobs/kinds"
 	"github.com/coppice-solver/coppice/shared/input"
 )
 
@@ -39,6 +43,22 @@ func (f *problemFlags) add(flags *pflag.FlagSet) {
 func (f *problemFlags) problem() (client.Spec, error) {
 	spec := client.Spec{Kind: f.kind, Options: map[string]string{}}
 	return spec, setOptions(spec.Options, f.set)
+}
+
+// read reads a problem for a command that does not solve it, and shows the reader's warnings.
+func (f *problemFlags) read(path string) (coordinator.Submission, error) {
+	spec, err := f.problem()
+	if err == nil {
+		err = intake.Screen(kinds.All, spec)
+	}
+	if err != nil {
+		return coordinator.Submission{}, err
+	}
+	problem, err := local.Read(kinds.All, local.Request{Spec: spec, Path: path})
+	if err == nil {
+		warn(problem.Warnings)
+	}
+	return problem, err
 }
 
 func (f *jobFlags) add(flags *pflag.FlagSet) {

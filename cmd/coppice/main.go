@@ -73,7 +73,7 @@ func (a *app) root() *cobra.Command {
 		}
 	}
 	cobra.EnableCommandSorting = false
-	group("On this machine:", a.solve(), a.simulate(), a.check(), a.generate(), a.export(), a.kinds(), a.setup(), a.version(), slotCommand())
+	group("On this machine:", a.solve(), a.simulate(), a.check(), a.inspect(), a.generate(), a.export(), a.kinds(), a.setup(), a.version(), slotCommand())
 	group("For many runs, here or on a cluster:", a.campaign())
 	group("To run a cluster:", a.serve(), a.coordinator(), a.worker())
 	group("To use a cluster:", a.submit(), a.status(), a.watch(), a.result(), a.pause(), a.resume(), a.cancel(), a.delete(),
