@@ -94,9 +94,10 @@ func (v *solve) asLP() (*form.Result, error) {
 	return &form.Result{Cutoff: inf, Bound: reconcile(lp.Objective, checked)}, nil
 }
 
-// reconcile returns the checker's objective of a solution in place of HiGHS' own, if they differ by rounding alone.
+// reconcile returns the checker's objective of a solution in place of HiGHS' own, if they differ by no more than a
+// proof at a gap of zero may.
 func reconcile(claimed, checked float64) float64 {
-	if math.Abs(checked-claimed) <= 1e-5+form.Noise*math.Abs(claimed) {
+	if min(checked, claimed) >= form.GapCutoff(max(checked, claimed), 0) {
 		return checked
 	}
 	return claimed

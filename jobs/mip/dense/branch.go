@@ -102,6 +102,6 @@ func (t *tree) strongBranch(lp *tableau.Tableau, b *branch) (gain float64, close
 	}
 	t.spare.Descend(lp, t.domain.Lower, t.domain.Upper, false)
 	status := t.spare.Solve(t.cutoff, strongPivots)
-	closed = (status == tableau.Infeasible || status == tableau.Exceeded) && t.prove(t.spare, status, t.scratch) >= t.cutoff
+	closed = (status == tableau.Infeasible || status == tableau.Exceeded) && t.prove(t.spare, status) >= t.cutoff
 	return t.learn(b, t.spare.Objective(), closed), closed
 }

@@ -41,10 +41,10 @@ type Solver struct {
 	problem *tableau.Problem
 	cuts    *form.Cuts
 	// levels has a tableau for each depth, and spare is the one for strong branching.
-	levels              []*tableau.Tableau
-	spare               *tableau.Tableau
-	x, reduced, scratch []float64
-	pseudocosts         branching.Pseudocosts
+	levels      []*tableau.Tableau
+	spare       *tableau.Tableau
+	x           []float64
+	pseudocosts branching.Pseudocosts
 }
 
 // New returns a solver, which takes no memory before its first search.
@@ -89,7 +89,7 @@ func (s *Solver) newTree(node form.Node, cuts *form.Cuts, host Host) *tree {
 		n := s.NumCols()
 		*s = Solver{
 			Standard: s.Standard, problem: tableau.NewProblem(cuts.AddTo(&s.Model)), cuts: cuts, spare: new(tableau.Tableau),
-			x: make([]float64, n), reduced: make([]float64, n), scratch: make([]float64, n),
+			x: make([]float64, n),
 		}
 	}
 	t := &tree{

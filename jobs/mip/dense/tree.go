@@ -17,6 +17,8 @@ const (
 	pathNodes   = 1000
 	// maxTroubles is how many nodes may defeat the tableau before a search leaves the rest to HiGHS as well.
 	maxTroubles = 3
+	// maxPostponed is how many nodes may wait for a first cutoff before further ones count as troubles.
+	maxPostponed = 20
 	// worthSharing is the share of a search's work that a subtree must have taken for its sibling to be handed back.
 	worthSharing = 1.0 / 12
 	// leastRounds is how often a node may be narrowed and solved again, beside twice for each integer.
@@ -40,12 +42,12 @@ type tree struct {
 	cutoff float64
 	// From the deadline on the tree is winding: it hands back large subtrees instead of searching them. From the limit on,
 	// if there is one, it is halted and hands back all.
-	deadline, limit  time.Duration
-	winding, halted  bool
-	began, pollAt    int64
-	nodes            int64
-	troubles, stored int
-	open             []form.Node
+	deadline, limit             time.Duration
+	winding, halted             bool
+	began, pollAt               int64
+	nodes                       int64
+	troubles, postponed, stored int
+	open                        []form.Node
 	// sample, if set, makes the search take only some branches, at random.
 	sample *sample
 }
@@ -66,6 +68,7 @@ func (t *tree) search(deadline time.Duration) *form.Result {
 func (t *tree) poll() {
 	t.pollAt = t.problem.Work + pollWork
 	t.cutoff = min(t.cutoff, t.host.Cutoff())
+	t.problem.Confine(t.cutoff)
 	now := t.host.Elapsed()
 	t.winding = now >= t.deadline && t.sample == nil
 	t.halted = t.host.Stopped() || t.troubles >= maxTroubles || t.limit > 0 && now >= t.limit
@@ -80,6 +83,15 @@ func (t *tree) leave(bound float64, toHighs bool) {
 	if t.sample == nil {
 		t.open = append(t.open, form.Node{Changes: slices.Clone(t.path), Bound: bound, Resumable: !toHighs})
 	}
+}
+
+// postpone reports whether a node that has no proof may wait for a later search. A cutoff may then bound its columns.
+func (t *tree) postpone(depth int) bool {
+	if t.cutoff < inf || depth == 0 || t.postponed >= maxPostponed {
+		return false
+	}
+	t.postponed++
+	return true
 }
 
 // visit searches the node that the domain describes. from is the branch that led here, if any.
@@ -112,14 +124,15 @@ func (t *tree) visit(parent *tableau.Tableau, depth int, bound float64, from *br
 			continue
 		}
 		if !solved {
-			t.leave(bound, !t.halted)
+			t.leave(bound, !t.halted && !t.postpone(depth))
 			return
 		}
 		lp.Point(t.x, t.domain.Lower)
 		if !slices.ContainsFunc(t.Integers, func(j int32) bool { return form.Fractional(t.x[j]) }) {
 			t.host.Deliver(t.x)
 			t.poll()
-			if bound < t.cutoff {
+			// The new cutoff may give the proof the bounds that it lacked.
+			if bound < t.cutoff && t.prove(lp, tableau.Optimal) < t.cutoff {
 				t.leave(bound, true)
 			}
 			return
@@ -138,7 +151,7 @@ func (t *tree) visit(parent *tableau.Tableau, depth int, bound float64, from *br
 	t.leave(bound, true)
 }
 
-// relax solves a node's LP and returns its proven bound. If it is solved, t.reduced goes with that bound.
+// relax solves a node's LP and returns its proven bound. If it is solved, the problem's reduced costs go with that bound.
 func (t *tree) relax(lp *tableau.Tableau) (bound float64, solved bool) {
 	cutoff := t.cutoff
 	for pivots := 0; pivots < leastPivots+pivotsPerLine*(t.NumRows()+t.NumCols()); pivots += pivotBatch {
@@ -151,34 +164,35 @@ func (t *tree) relax(lp *tableau.Tableau) (bound float64, solved bool) {
 				return -inf, false
 			}
 		case tableau.Exceeded:
-			bound = t.prove(lp, status, t.reduced)
+			bound = t.prove(lp, status)
 			if bound >= t.cutoff || cutoff == inf {
 				return bound, false
 			}
 			cutoff = inf
 		default:
-			bound = t.prove(lp, status, t.reduced)
-			return bound, status == tableau.Optimal && bound > -inf
+			bound = t.prove(lp, status)
+			// Until there is a cutoff to confine the columns, branching goes on without a bound.
+			return bound, status == tableau.Optimal && (bound > -inf || t.cutoff == inf)
 		}
 	}
 	return -inf, false
 }
 
-func (t *tree) prove(lp *tableau.Tableau, status tableau.Status, reduced []float64) float64 {
-	if status == tableau.Infeasible && lp.Refutes(t.domain.Lower, t.domain.Upper, reduced) {
+func (t *tree) prove(lp *tableau.Tableau, status tableau.Status) float64 {
+	if status == tableau.Infeasible && lp.Refutes(t.domain.Lower, t.domain.Upper) {
 		return inf
 	}
-	return lp.Bound(t.domain.Lower, t.domain.Upper, reduced)
+	return lp.Bound(t.domain.Lower, t.domain.Upper)
 }
 
 // fixByReducedCost keeps each integer within the steps that its reduced cost allows, and reports whether anything is left.
 func (t *tree) fixByReducedCost(bound float64) bool {
 	d := t.domain
 	for _, j := range t.Integers {
-		if t.reduced[j] == 0 || d.Lower[j] == d.Upper[j] {
+		if d.Lower[j] == d.Upper[j] {
 			continue
 		}
-		lower, upper := branching.FixByReducedCost(t.reduced[j], d.Lower[j], d.Upper[j], bound, t.cutoff)
+		lower, upper := branching.FixByReducedCost(t.problem.ReducedCost(j), d.Lower[j], d.Upper[j], bound, t.cutoff)
 		d.Tighten(j, lower, upper) // The bound is below the cutoff, so a value is left.
 	}
 	return d.Propagate()

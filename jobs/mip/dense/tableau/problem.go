@@ -13,6 +13,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/coppice-solver/coppice/jobs/method/dualbound"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -27,21 +28,32 @@ type Problem struct {
 	unit []float64
 	// costScale is the size of a typical cost in a tableau.
 	costScale float64
+	// unbounded lists the columns with a bound that is missing or vast. The implied bounds hold for all points below the cutoff.
+	unbounded                  []int32
+	impliedLower, impliedUpper []float64
+	cutoff                     float64
 	// Work counts the tableau entries that have been touched: a clock that costs nothing to read.
 	Work int64
 
-	random     *rand.Rand
-	moves      [][2]int
-	nonzero    []int32
-	candidates []candidate
-	magnitude  []float64
+	random       *rand.Rand
+	moves        [][2]int
+	nonzero      []int32
+	candidates   []candidate
+	proof        dualbound.Proof
+	lower, upper []float64
 }
 
-// NewProblem keeps the model, which must not change. The bounds of its columns are not read.
+// NewProblem keeps the model, which must not change. Its tableaus must stay within its bounds.
 func NewProblem(m *model.Model) *Problem {
-	p := &Problem{model: m, rows: m.Transpose(m.NumRows()), magnitude: make([]float64, m.NumCols())}
+	p := &Problem{model: m, rows: m.Transpose(m.NumRows())}
 	p.random = rand.New(rand.NewPCG(0, 0))
 	p.scale()
+	for j := range m.NumCols() {
+		if m.Lower[j] <= -vast || m.Upper[j] >= vast {
+			p.unbounded = append(p.unbounded, int32(j))
+		}
+	}
+	p.Confine(inf)
 	logs, count := 0.0, 0.0
 	for j, cost := range m.Cost {
 		if cost != 0 {
@@ -64,7 +76,8 @@ func (p *Problem) scale() {
 			largest, ofIntegers := 0.0, 0.0
 			for k, j := range index {
 				size := math.Abs(entries[k]) * p.unit[j]
-				if largest = max(largest, size); m.Type[j] == model.Integer {
+				largest = max(largest, size)
+				if m.Type[j] == model.Integer {
 					ofIntegers = max(ofIntegers, size)
 				}
 			}

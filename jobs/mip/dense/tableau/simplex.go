@@ -18,6 +18,8 @@ const (
 	patience = 20
 	// dualSlack is the share of a typical cost by which a reduced cost may take the wrong sign for a larger pivot.
 	dualSlack = 1e-10
+	// lastDigit covers the rounding of a ratio that is multiplied back.
+	lastDigit = 1e-15
 )
 
 // Status is how a Solve ended, in the tableau's own opinion.
@@ -61,7 +63,8 @@ func (t *Tableau) Solve(cutoff float64, pivots int) Status {
 		}
 		before := t.objective
 		t.pivot(r, q, target)
-		if t.stalled++; t.objective > before+dualSlack*t.problem.costScale {
+		t.stalled++
+		if t.objective > before+dualSlack*t.problem.costScale {
 			t.stalled = 0
 		}
 	}
@@ -124,7 +127,7 @@ func (t *Tableau) entering(r int, target float64) int {
 		}
 		group, reach, steepest := 0, 0.0, candidate{}
 		for at, c := range rest {
-			if c.cost <= ratio*c.slope*(1+1e-15) {
+			if c.cost <= ratio*c.slope*(1+lastDigit) {
 				reach += c.slope * math.Abs(c.to-t.nonbasic[c.column].value)
 				if c.slope > steepest.slope {
 					steepest = c
@@ -174,7 +177,8 @@ func (t *Tableau) pivot(r, q int, target float64) {
 	row[q] = -1
 	nonzero := p.nonzero[:0]
 	for k, entry := range row {
-		if row[k] = 0; math.Abs(entry) > noise {
+		row[k] = 0
+		if math.Abs(entry) > noise {
 			row[k], nonzero = -entry*inverse, append(nonzero, int32(k))
 		}
 	}

@@ -40,7 +40,8 @@ func (p *Problem) Start(lower, upper []float64) *Tableau {
 	t := &Tableau{problem: p, objective: m.Offset}
 	x, place := slices.Clone(lower), make([]int, n)
 	for j, cost := range m.Cost {
-		if place[j] = -1; lower[j] < upper[j] {
+		place[j] = -1
+		if lower[j] < upper[j] {
 			v := variable{id: int32(j)}
 			v.lower, v.upper = p.bounds(v.id, lower, upper)
 			switch {
@@ -66,7 +67,8 @@ func (p *Problem) Start(lower, upper []float64) *Tableau {
 		v.lower, v.upper = p.bounds(v.id, lower, upper)
 		index, entries := p.rows.Line(i)
 		for k, j := range index {
-			if v.value += entries[k] * x[j] / p.unit[v.id]; place[j] >= 0 {
+			v.value += entries[k] * x[j] / p.unit[v.id]
+			if place[j] >= 0 {
 				t.row(i)[place[j]] = entries[k] * p.unit[j] / p.unit[v.id]
 			}
 		}
@@ -99,7 +101,8 @@ func (t *Tableau) Descend(parent *Tableau, lower, upper []float64, tidy bool) {
 	moves := p.moves[:0]
 	for k := 0; k < width; k++ { //nolint:intrange // The width shrinks.
 		for k < width && fixed(k) {
-			if width--; k < width && !fixed(width) {
+			width--
+			if k < width && !fixed(width) {
 				t.nonbasic[k], t.reduced[k], moves = t.nonbasic[width], t.reduced[width], append(moves, [2]int{k, width})
 			}
 		}

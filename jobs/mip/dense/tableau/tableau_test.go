@@ -18,7 +18,7 @@ func randomLP(random *rand.Rand) *model.Model {
 	for j := range 6 + random.IntN(20) {
 		cost, lower, upper, kind := float64(random.IntN(19)-9), float64(-random.IntN(2)), float64(1+random.IntN(3)), model.Integer
 		if j%4 == 3 {
-			cost, upper, kind = math.Abs(cost), inf, model.Continuous
+			cost, upper, kind = 1+math.Abs(cost), inf, model.Continuous
 		}
 		m.Cost, m.Lower, m.Upper, m.Type = append(m.Cost, cost), append(m.Lower, lower), append(m.Upper, upper), append(m.Type, kind)
 		for i := range rows {
@@ -46,7 +46,9 @@ func TestEveryTableauOnADiveProvesWhatHighsFinds(t *testing.T) {
 	for seed := range uint64(60) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		m := randomLP(random)
-		lp, reduced := NewProblem(m).Start(m.Lower, m.Upper), make([]float64, m.NumCols())
+		problem := NewProblem(m)
+		problem.Confine(1e4) // Far above any optimum.
+		lp := problem.Start(m.Lower, m.Upper)
 		for _, j := range random.Perm(m.NumCols()) {
 			if m.Type[j] != model.Integer {
 				continue
@@ -56,13 +58,13 @@ func TestEveryTableauOnADiveProvesWhatHighsFinds(t *testing.T) {
 			}
 			want, got := judge.Run(0, highs.Callbacks{}), lp.Solve(inf, 10_000)
 			if want == highs.Infeasible {
-				if refuted++; got != Infeasible || !lp.Refutes(m.Lower, m.Upper, reduced) {
+				if refuted++; got != Infeasible || !lp.Refutes(m.Lower, m.Upper) {
 					t.Errorf("seed %d: an infeasible LP ends with status %d and no proof", seed, got)
 				}
 				break
 			}
 			optimum := judge.Objective()
-			if bound := lp.Bound(m.Lower, m.Upper, reduced); got != Optimal || !(math.Abs(bound-optimum) < 1e-6) {
+			if bound := lp.Bound(m.Lower, m.Upper); got != Optimal || !(math.Abs(bound-optimum) < 1e-6) {
 				t.Fatalf("seed %d: status %d with the bound %v, want %v", seed, got, bound, optimum)
 			}
 
@@ -74,7 +76,7 @@ func TestEveryTableauOnADiveProvesWhatHighsFinds(t *testing.T) {
 					numbers[k] += 0.1 * random.NormFloat64()
 				}
 			}
-			if spoilt.Bound(m.Lower, m.Upper, reduced) > optimum+1e-6 || len(lp.basic) > 0 && spoilt.Refutes(m.Lower, m.Upper, reduced) {
+			if spoilt.Bound(m.Lower, m.Upper) > optimum+1e-6 || len(lp.basic) > 0 && spoilt.Refutes(m.Lower, m.Upper) {
 				t.Fatalf("seed %d: a spoilt tableau proves more than the optimum %v", seed, optimum)
 			}
 
