@@ -17,6 +17,8 @@ func (a *app) check() *cobra.Command {
 		Use:   "check FILE SOLUTION",
 		Short: "Verify a solution file, and print its objective or the rule that it breaks",
 		Long: `Verify a solution file against a problem, without a solver. It does not judge whether the solution is optimal.
+A solution of a MIP that meets a row only through a nearly whole integer, or only because the row's coefficients are tiny,
+gets a warning, and is invalid if the miss is large.
 
 Exit 0: the solution is valid. Exit 1: it breaks a rule, or states a wrong objective. Exit 2: a file cannot be read.`,
 		Example: "  coppice check model.mps model.sol",

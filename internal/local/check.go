@@ -3,6 +3,7 @@ package local
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/coordinator/intake"
@@ -25,6 +26,12 @@ type Verdict struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
+// strictChecker is an instance whose checker has tolerances that a solution could abuse.
+type strictChecker interface {
+	// CheckStrictly takes a solution that passes Check. It warns of a slight use of them, and refuses a gross one.
+	CheckStrictly(solution []byte) (warnings []string, err error)
+}
+
 // Check judges a solution file against a problem file. An error means that one of them cannot be read.
 func Check(kinds jobs.Catalog, spec client.Spec, path, solutionPath string) (Verdict, error) {
 	if err := intake.Screen(kinds, spec); err != nil {
@@ -44,7 +51,7 @@ func Check(kinds jobs.Catalog, spec client.Spec, path, solutionPath string) (Ver
 		return Verdict{}, err
 	}
 	verdict := judge(problem.Instance, claim)
-	verdict.Kind, verdict.Warnings = problem.Kind.Name(), problem.Warnings
+	verdict.Kind, verdict.Warnings = problem.Kind.Name(), slices.Concat(problem.Warnings, verdict.Warnings)
 	return verdict, nil
 }
 
@@ -61,6 +68,12 @@ func judge(instance jobs.Instance, claim jobs.Claim) Verdict {
 	if err != nil {
 		verdict.Reason = err.Error()
 		return verdict
+	}
+	if strict, ok := instance.(strictChecker); ok {
+		if verdict.Warnings, err = strict.CheckStrictly(claim.Solution); err != nil {
+			verdict.Reason = err.Error()
+			return verdict
+		}
 	}
 	// Adding zero turns -0 into 0.
 	verdict.Objective = new(sign*objective + 0)

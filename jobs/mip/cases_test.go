@@ -2,7 +2,10 @@ package mip
 
 import (
 	"bytes"
+	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +13,8 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/jobs"
+	"github.com/coppice-solver/coppice/jobs/mip/dense"
+	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/jobs/mip/internal/miptest"
 	"github.com/coppice-solver/coppice/jobs/mip/lns"
 	"github.com/coppice-solver/coppice/shared/highs"
@@ -215,5 +220,59 @@ func TestAStartThatLeaksThroughABigMIsNoSolution(t *testing.T) {
 	solved, err := inline.Solve(inline.Job{Instance: instance, Slots: 2, Start: claim.Exact})
 	if err != nil || solved.Status().Objective != 100.5 {
 		t.Errorf("got %+v, error %v", solved.Status(), err)
+	}
+}
+
+func readCase(t *testing.T, name string) *Instance {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join("testdata", name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	instance, err := Kind{}.Read(name, bytes.NewReader(text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return instance.(*Instance)
+}
+
+// The way to a solution is a column without an upper bound, whose reduced cost is 1e-10 of the others'.
+func TestASmallReducedCostOnAnUnboundedColumnProvesNothing(t *testing.T) {
+	for _, name := range []string{"unbounded-column.lp", "unbounded-column-market-split.lp"} {
+		host := miptest.NewHost(readCase(t, name).model)
+		result := dense.New(host.Form).Search(form.Node{Bound: -inf}, nil, inline.Ample, host)
+		if min(result.Bound, result.Cutoff) > 1 {
+			t.Errorf("%s has the optimum 1, and the dense tree proves %+v", name, result)
+		}
+	}
+	agree(t, readCase(t, "unbounded-column.lp").model, 1, 0, 1)
+}
+
+func TestAStrictCheckSaysWhichToleranceASolutionLeansOn(t *testing.T) {
+	gate := readLP(t, "min; obj: x + y; st; gate: x - 100 y <= 0; small: 0.001 x >= 0.001; binary; y")
+	for _, c := range []struct {
+		instance           *Instance
+		file, warning, err string
+	}{
+		{gate, "x 1; y 1", "", ""},
+		{gate, "x 1; y 0.9999999", "", ""},
+		{gate, "x 100.00005; y 1.0000005", `"y" leaks at 1.0000005`, ""},
+		{gate, "x 0.99999; y 1", `row "small" holds only by the tolerance`, ""},
+		{readCase(t, "tiny-row.lp"), "x 5", "", ""},
+		{readCase(t, "tiny-row.lp"), "x 0", "", `row "r" holds only by the tolerance of 1e-06, as its coefficients are at most 1e-07`},
+		{readCase(t, "fixed-charge-1e10.lp"), "run_old 6.1e-10; old 6.1", "", `row "link_old" holds only because variable "run_old" leaks`},
+	} {
+		claim, err := c.instance.ReadSolution("test.sol", strings.NewReader(strings.ReplaceAll(c.file, "; ", "\n")))
+		if err == nil {
+			_, err = c.instance.Check(claim.Solution)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		warnings, err := c.instance.CheckStrictly(claim.Solution)
+		if (warnings == nil) != (c.warning == "") || !strings.Contains(fmt.Sprint(warnings), c.warning) ||
+			(err == nil) != (c.err == "") || !strings.Contains(fmt.Sprint(err), c.err) {
+			t.Errorf("%s: got the warnings %q and the error %v", c.file, warnings, err)
+		}
 	}
 }

@@ -3,12 +3,19 @@ package mip
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
-// allowed is the absolute amount by which a solution may miss a bound, a row or a whole number.
-const allowed = 1e-6
+const (
+	// allowed is the absolute amount by which a solution may miss a bound, a row or a whole number.
+	allowed = 1e-6
+	// lastPlaces is the share of its terms by which a row may miss as well, since a float cannot hold a large row to 1e-6.
+	lastPlaces = 1e-15
+	// gross is the share of a row's own scale from which a miss is no longer another solver's rounding.
+	gross = 1e-4
+)
 
 // Check implements jobs.Instance. It reads the submitted model, never the solver's form of it.
 func (in *Instance) Check(solution []byte) (float64, error) {
@@ -17,21 +24,13 @@ func (in *Instance) Check(solution []byte) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	rows := make([]sum, m.NumRows())
 	for j, value := range x {
 		if err := checkValue(m, j, value); err != nil {
 			return 0, fmt.Errorf("variable %q is %v, %w", m.ColNames[j], value, err)
 		}
-		if value != 0 {
-			index, entries := m.Line(j)
-			for p, i := range index {
-				rows[i].add(entries[p] * value)
-			}
-		}
 	}
-	for i, row := range rows {
-		// A float cannot hold a large row to 1e-6, so a few units in the last place of its terms are allowed as well.
-		if err := checkRange(row.value(), m.RowLower[i], m.RowUpper[i], allowed+1e-15*row.magnitude); err != nil {
+	for i, row := range activities(m, x) {
+		if err := checkRange(row.value(), m.RowLower[i], m.RowUpper[i], allowed+lastPlaces*row.magnitude); err != nil {
 			return 0, fmt.Errorf("row %q is %v, %w", m.RowNames[i], row.value(), err)
 		}
 	}
@@ -40,6 +39,70 @@ func (in *Instance) Check(solution []byte) (float64, error) {
 		return 0, fmt.Errorf("the objective is %v, %w", objective, err)
 	}
 	return in.inward(objective), nil
+}
+
+// CheckStrictly looks at a solution that passes Check for rows that it meets only by the tolerances: through an integer
+// that leaks, as 1e-9 does under a big M, or because all the row's coefficients are tiny. A gross miss is an error.
+func (in *Instance) CheckStrictly(solution []byte) (warnings []string, err error) {
+	m := in.model
+	x, err := decodeSolution(solution, m.NumCols())
+	if err != nil {
+		return nil, err
+	}
+	exact, byRows := exactIntegers(m, x), m.Transpose(m.NumRows())
+	for i, row := range activities(m, exact) {
+		index, entries := byRows.Line(i)
+		largest, leaking, leak := 0.0, int32(0), 0.0
+		for p, j := range index {
+			largest = max(largest, math.Abs(entries[p]))
+			if moved := math.Abs(entries[p] * (x[j] - exact[j])); moved > leak {
+				leaking, leak = j, moved
+			}
+		}
+		scale := min(largest, 1)
+		broken := checkRange(row.value(), m.RowLower[i], m.RowUpper[i], allowed*scale+lastPlaces*row.magnitude)
+		if broken == nil || len(index) == 0 {
+			continue
+		}
+		fault := fmt.Errorf("row %q holds only by the tolerance of %g, as its coefficients are at most %g: it is %v, %w",
+			m.RowNames[i], allowed, largest, row.value(), broken)
+		if scale == 1 || leak > allowed*scale {
+			fault = fmt.Errorf("row %q holds only because variable %q leaks at %v: with %v the row is %v, %w",
+				m.RowNames[i], m.ColNames[leaking], x[leaking], exact[leaking], row.value(), broken)
+		}
+		if checkRange(row.value(), m.RowLower[i], m.RowUpper[i], gross*max(scale, row.magnitude)) != nil {
+			return nil, fault
+		}
+		if warnings == nil {
+			warnings = []string{fault.Error()}
+		}
+	}
+	return warnings, nil
+}
+
+// exactIntegers returns the values with those made exact that pass for a whole number or a semi-continuous zero.
+func exactIntegers(m *model.Model, x []float64) []float64 {
+	exact := slices.Clone(x)
+	for j, t := range m.Type {
+		whole := math.Round(x[j]) + 0 // Adding zero turns -0 into 0.
+		if math.Abs(x[j]-whole) <= allowed && (t.Integral() || t.Semi() && whole == 0) {
+			exact[j] = whole
+		}
+	}
+	return exact
+}
+
+func activities(m *model.Model, x []float64) []sum {
+	rows := make([]sum, m.NumRows())
+	for j, value := range x {
+		if value != 0 {
+			index, entries := m.Line(j)
+			for p, i := range index {
+				rows[i].add(entries[p] * value)
+			}
+		}
+	}
+	return rows
 }
 
 func checkValue(m *model.Model, j int, value float64) error {

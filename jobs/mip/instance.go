@@ -116,13 +116,7 @@ func (in *Instance) ReadSolution(name string, text io.Reader) (jobs.Claim, error
 	if err != nil || file.Infeasible {
 		return jobs.Claim{Infeasible: file.Infeasible}, err
 	}
-	claim := jobs.Claim{Solution: encodeSolution(file.Values)}
-	for j, t := range in.model.Type {
-		if value := file.Values[j]; t.Integral() && !form.Fractional(value) || t.Semi() && math.Abs(value) <= form.Tolerance {
-			file.Values[j] = math.Round(value)
-		}
-	}
-	claim.Exact = encodeSolution(file.Values)
+	claim := jobs.Claim{Solution: encodeSolution(file.Values), Exact: encodeSolution(exactIntegers(in.model, file.Values))}
 	if file.Objective != nil {
 		claim.Objective = new(in.inward(*file.Objective))
 	}
