@@ -13,8 +13,8 @@ import (
 )
 
 func TestASolutionThatLeaksThroughABigMIsInvalid(t *testing.T) {
-	stem := filepath.Join(testkit.Root(), "jobs", "mip", "testdata", "fixed-charge-1e10")
-	verdict, err := local.Check(jobs.Catalog{mip.Kind{}}, client.Spec{}, stem+".lp", stem+"-leak.sol")
+	problem := filepath.Join(testkit.Root(), "internal/testkit/judge/testdata/fixed-charge-1e10.lp")
+	verdict, err := local.Check(jobs.Catalog{mip.Kind{}}, client.Spec{}, problem, "testdata/fixed-charge-1e10-leak.sol")
 	if err != nil || verdict.Valid || verdict.Objective != nil || !strings.Contains(verdict.Reason, `"run_old" leaks`) {
 		t.Errorf("got %+v, error %v", verdict, err)
 	}

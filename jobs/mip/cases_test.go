@@ -225,7 +225,7 @@ func TestAStartThatLeaksThroughABigMIsNoSolution(t *testing.T) {
 
 func readCase(t *testing.T, name string) *Instance {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join("testdata", name))
+	text, err := os.ReadFile(filepath.Join("../../internal/testkit/judge/testdata", name))
 	if err != nil {
 		t.Fatal(err)
 	}

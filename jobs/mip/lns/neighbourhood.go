@@ -7,18 +7,12 @@ import (
 	"github.com/coppice-solver/coppice/jobs/mip/form"
 )
 
-// Neighbourhood is one way to look for solutions. Its exported fields are those of the plan's jobs.Neighbourhood.
+// Neighbourhood is one way to look for solutions. The exported fields go into the plan; jobs.Neighbourhood explains them.
 type Neighbourhood struct {
-	Name string
-	// Needs is the number of solutions that it starts from.
-	Needs int
-	// FirstOnly says that it is of no use once there is a solution.
-	FirstOnly bool
-	// Size is the Request.Size to try first. Alike says that what is learned of it also hints at the others which say so.
-	Size  float64
-	Alike bool
-	// Extra is how many budgets it needs on top of the usual one.
-	Extra int
+	Name             string
+	Needs, Extra     int
+	Size             float64
+	FirstOnly, Alike bool
 
 	// suits reports whether a model has the structure that it needs. Nil suits all.
 	suits func(*form.Standard) bool
