@@ -101,6 +101,19 @@ func Export(t *testing.T, instance jobs.Instance) jobs.Instance {
 	return Read(t, mip.Kind{}, file.String())
 }
 
+// Optimum is what HiGHS finds for the exported model: +Inf if it has no solution.
+func Optimum(t *testing.T, instance jobs.Instance) float64 {
+	t.Helper()
+	judge, err := inline.Solve(inline.Job{Instance: Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return judge.Status().Objective
+}
+
+// slack is how far a value may lie from an optimum and count as equal.
+func slack(optimum float64) float64 { return 1e-5 + 1e-7*math.Abs(optimum) }
+
 // Expect solves a job, and holds its answer and every bound on the way against the optimum.
 func Expect(t *testing.T, job inline.Job, optimum float64) *search.Search {
 	t.Helper()
@@ -108,7 +121,7 @@ func Expect(t *testing.T, job inline.Job, optimum float64) *search.Search {
 	if err != nil {
 		t.Fatalf("%v, seed %d: %v", job.Options, job.Seed, err)
 	}
-	got, slack := s.Status(), 1e-5+1e-7*math.Abs(optimum)
+	got, slack := s.Status(), slack(optimum)
 	right := got.Verdict == search.Optimal && math.Abs(got.Objective-optimum) <= slack
 	if math.IsInf(optimum, 1) {
 		right = got.Verdict == search.Infeasible
@@ -124,11 +137,7 @@ func Expect(t *testing.T, job inline.Job, optimum float64) *search.Search {
 func Tiny(t *testing.T, kind jobs.Kind, exact []string) {
 	t.Helper()
 	instance := Families(t, kind)
-	judge, err := inline.Solve(inline.Job{Instance: Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	optimum := judge.Status().Objective
+	optimum := Optimum(t, instance)
 	best, _ := Expect(t, inline.Job{Instance: instance, Slots: 4, Hurry: true}, optimum).Incumbent()
 
 	for _, option := range kind.Options() {

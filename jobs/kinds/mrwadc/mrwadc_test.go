@@ -108,20 +108,10 @@ func TestTheMIPPricesAsTheLabelsDo(t *testing.T) {
 	}
 }
 
-// Each hub serves two destinations, so the LP takes halves of the hubs along odd cycles.
 func TestHubsThatServePairsNeedBranching(t *testing.T) {
 	most := int64(0)
 	for seed := range kindtest.Seeds(4) {
-		random := rand.New(rand.NewPCG(seed, 2))
-		p := &Problem{Wavelengths: 4, Destinations: []int32{1, 2, 3, 4, 5, 6}, Limit: 2, Alpha: 0.5, Splits: []int32{1, 0, 0, 0, 0, 0, 0}}
-		for _, pair := range [][2]int32{{1, 2}, {2, 3}, {3, 1}, {4, 5}, {5, 6}, {6, 4}} {
-			hub := int32(len(p.Splits))
-			p.Splits = append(p.Splits, 2)
-			p.Arcs = append(p.Arcs, Arc{To: hub, Cost: float64(20 + random.IntN(9)), Delay: 1, Busy: []int32{random.Int32N(4)}})
-			for _, d := range pair {
-				p.Arcs = append(p.Arcs, Arc{From: hub, To: d, Cost: float64(random.IntN(4)), Delay: 1})
-			}
-		}
+		p := coverProblem(rand.New(rand.NewPCG(seed, 2)))
 		most = max(most, expectBothPricings(t, kindtest.Case{Text: p.text(), Optimum: p.enumerate()}, seed))
 	}
 	if most < 3 {

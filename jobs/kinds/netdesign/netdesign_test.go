@@ -25,31 +25,24 @@ func TestRandomInstancesMatchEnumeration(t *testing.T) {
 	})
 }
 
-// With capacities that are given and scarce, there is nothing to branch on but the paths.
 func TestTightSinglePathsMatchEnumeration(t *testing.T) {
-	kindtest.Agree(t, Kind, 6, exact, func(random *rand.Rand) kindtest.Case {
-		p := randomProblem(random, 4, 0, 0)
-		p.Routing, p.Gamma = single, random.IntN(4)/3
-		for _, ends := range [][2]int32{{0, 1}, {0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {2, 3}, {0, 3}} {
-			p.Links = append(p.Links, Link{From: ends[0], To: ends[1], Existing: float64(40 + random.IntN(60)), UnitCost: float64(random.IntN(9))})
-		}
-		for range 6 {
-			p.Demands = append(p.Demands, Demand{From: random.Int32N(4) / 3, To: 3 - random.Int32N(4)/3, Amount: float64(15 + random.IntN(30))})
-		}
-		return written(*p, p.enumerate(t))
-	})
+	kindtest.Agree(t, Kind, 6, exact, func(random *rand.Rand) kindtest.Case { return tightCase(t, random) })
+}
+
+// tightCase has capacities that are given and scarce, so there is nothing to branch on but the paths.
+func tightCase(t *testing.T, random *rand.Rand) kindtest.Case {
+	p := randomProblem(random, 4, 0, 0)
+	p.Routing, p.Gamma = single, random.IntN(4)/3
+	for _, ends := range [][2]int32{{0, 1}, {0, 1}, {0, 2}, {1, 2}, {1, 3}, {2, 3}, {2, 3}, {0, 3}} {
+		p.Links = append(p.Links, Link{From: ends[0], To: ends[1], Existing: float64(40 + random.IntN(60)), UnitCost: float64(random.IntN(9))})
+	}
+	for range 6 {
+		p.Demands = append(p.Demands, Demand{From: random.Int32N(4) / 3, To: 3 - random.Int32N(4)/3, Amount: float64(15 + random.IntN(30))})
+	}
+	return written(*p, p.enumerate(t))
 }
 
 // highsOptimum is what HiGHS makes of the exported model.
-func highsOptimum(t *testing.T, instance jobs.Instance) float64 {
-	t.Helper()
-	judge, err := inline.Solve(inline.Job{Instance: kindtest.Export(t, instance), Options: jobs.Options{"baseline": "true"}, Slots: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return judge.Status().Objective
-}
-
 func TestScalingAloneComesNearTheOptimum(t *testing.T) {
 	var text strings.Builder
 	_ = freight(5, 15, 7)(rand.New(rand.NewPCG(1, 4)), &text)
@@ -57,7 +50,7 @@ func TestScalingAloneComesNearTheOptimum(t *testing.T) {
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, text.String()), jobs.Options{"routing": routing})
 		solver, _ := instance.NewSolver(nil)
 		got, _, err := inline.Run(instance, solver, &wire.Task{Ticket: wire.Ticket{Type: wire.Neighbourhood, Name: "scale"}, Incumbent: inf}, nil)
-		if want := highsOptimum(t, instance); err != nil || got.Objective > 1.02*want {
+		if want := kindtest.Optimum(t, instance); err != nil || got.Objective > 1.02*want {
 			t.Errorf("%s: got %v, %v, with the optimum %v", routing, got.Objective, err, want)
 		}
 	}
@@ -88,7 +81,7 @@ func TestLargerInstancesMatchHiGHS(t *testing.T) {
 		c := written(*p, 0)
 		instance := kindtest.Vary(t, Kind, kindtest.Read(t, Kind, c.Text), c.Options)
 		job := inline.Job{Instance: instance, Options: jobs.Options{"method": "paths"}, Slots: 1 + 3*int(seed%2), Seed: seed, Hurry: true}
-		if s := kindtest.Expect(t, job, highsOptimum(t, instance)); t.Failed() || s.Status().Failures > 0 {
+		if s := kindtest.Expect(t, job, kindtest.Optimum(t, instance)); t.Failed() || s.Status().Failures > 0 {
 			t.Fatalf("seed %d %v: %+v\n%s", seed, c.Options, s.Status(), c.Text)
 		}
 	}
@@ -187,7 +180,7 @@ func TestAPublicInstanceMatchesHiGHS(t *testing.T) {
 	if err != nil || !Kind.Recognises("file", text) {
 		t.Fatal("the file is not recognised", err)
 	}
-	solves(t, string(text), nil, highsOptimum(t, kindtest.Read(t, Kind, string(text))))
+	solves(t, string(text), nil, kindtest.Optimum(t, kindtest.Read(t, Kind, string(text))))
 }
 
 const sndlibFile = `?SNDlib native format; type: network; version: 1.0
