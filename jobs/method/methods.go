@@ -8,6 +8,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method/lattice"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -101,7 +102,7 @@ func (s *solver[W]) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	} else if at := slices.IndexFunc(s.Exact, func(e Exact[W]) bool { return e.Name == name }); at >= 0 {
 		return s.Exact[at].Solve(s.state, r)
 	} else if name == heuristics {
-		return wire.Outcome{Proof: &wire.Proof{Bound: task.Bound, Cutoff: inf, Final: true}}, nil
+		return subtree.Unprovable(task.Bound), nil
 	}
 	return wire.Outcome{}, fmt.Errorf("this kind has no %s task called %q", task.Ticket.Type, name)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // chains is the very large neighbourhood: a customer leaves its place and pushes out another, which pushes out a third,
@@ -170,7 +171,7 @@ func (s *solver) perturb(r *method.Run) (bool, error) {
 		if next.improve(r); next.cost < d.cost+4*temperature {
 			next.polish(r)
 		}
-		if next.cost <= d.cost+temperature*r.Random.ExpFloat64() {
+		if anneal.Accepts(r.Random, temperature, d.cost, next.cost) {
 			d = next
 			if err := d.offer(r); err != nil {
 				return false, err

@@ -2,12 +2,13 @@ package darp
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
 	"slices"
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -27,6 +28,15 @@ type fixing struct {
 	Value float64 `cbor:"2,keyasint"`
 }
 
+func (f *assignments) codec() subtree.Codec[[]fixing] {
+	return subtree.Codec[[]fixing]{Version: nodeVersion, Check: func(fixings []fixing) error {
+		if slices.ContainsFunc(fixings, func(x fixing) bool { return x.Term < 0 || int(x.Term) >= f.master.Variables }) {
+			return errors.New("it fixes what is not there")
+		}
+		return nil
+	}}
+}
+
 // benders is logic-based Benders decomposition: it solves the master, tests its routes, adds cuts, and repairs.
 // A master that has a solution is cut short, the sooner the more cuts the last rounds gave.
 func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
@@ -34,11 +44,9 @@ func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
 	if f == nil {
 		return r.Proven(r.Task.Bound), err
 	}
-	var fixings []fixing
-	if len(r.Task.Node) > 0 {
-		if err := wire.DecodeAs(nodeVersion, r.Task.Node, &fixings); err != nil {
-			return wire.Outcome{}, fmt.Errorf("the node is damaged: %w", err)
-		}
+	fixings, err := f.codec().Decode(r.Task.Node)
+	if err != nil {
+		return wire.Outcome{}, err
 	}
 	var last []float64
 	bound, rounds := max(r.Task.Bound, float64(-len(s.servable))), int64(0)
@@ -62,14 +70,14 @@ func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
 	}
 	outcome := r.Proven(bound)
 	if outcome.Nodes = rounds; last != nil && bound < r.Cutoff() && r.Task.Parts > 0 && 1<<len(fixings) < r.Task.Slots {
-		outcome.Proof.Children, err = f.divide(fixings, last, outcome.Proof.Bound)
+		outcome.Proof.Children = f.divide(fixings, last, outcome.Proof.Bound)
 	}
-	return outcome, err
+	return outcome, nil
 }
 
 // divide gives other slots masters of their own, which all add to one pool of cuts. It branches on the assignment in a
 // master's solution whose request is in the most cuts.
-func (f *assignments) divide(fixings []fixing, x []float64, bound float64) (children []wire.Child, err error) {
+func (f *assignments) divide(fixings []fixing, x []float64, bound float64) (children []wire.Child) {
 	count := make([]int, f.n)
 	for _, c := range f.cuts.all {
 		for _, r := range c.Requests {
@@ -83,17 +91,14 @@ func (f *assignments) divide(fixings []fixing, x []float64, bound float64) (chil
 		}
 	}
 	if len(terms) == 0 {
-		return nil, nil
+		return nil
 	}
 	term := slices.MaxFunc(terms, func(a, b int32) int { return cmp.Compare(count[int(a)%f.n], count[int(b)%f.n]) })
 	for value := range 2 {
-		node, err := wire.EncodeAs(nodeVersion, append(slices.Clip(fixings), fixing{term, float64(value)}))
-		if err != nil {
-			return nil, err
-		}
+		node := f.codec().Encode(append(slices.Clip(fixings), fixing{term, float64(value)}))
 		children = append(children, wire.Child{Node: node, Bound: bound})
 	}
-	return children, nil
+	return children
 }
 
 // model is the master with all cuts that the slot knows.

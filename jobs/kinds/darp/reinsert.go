@@ -2,11 +2,11 @@ package darp
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"sort"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -62,7 +62,7 @@ func (s *solver) improve(r *method.Run, p *plan, steps int) error {
 			if r.Task.Ticket.Type == wire.Neighbourhood && r.Task.Budget > 0 {
 				spent = max(spent, r.Elapsed().Seconds()/r.Task.Budget.Seconds())
 			}
-			temperature = s.unit * hot * math.Pow(cold/hot, spent)
+			temperature = s.unit * anneal.Geometric(hot, cold, spent)
 			for _, request := range p.servable {
 				w.penalty[request] -= 128 * decay * (w.penalty[request] - leastPenalty*s.unit)
 			}
@@ -113,7 +113,7 @@ func (w *walk) step(temperature float64) bool {
 	for _, r := range w.waiting {
 		rise -= w.penalty[r]
 	}
-	if rise < temperature*w.Random.ExpFloat64() || len(w.left) < len(w.waiting) {
+	if rise < anneal.Threshold(w.Random, temperature) || len(w.left) < len(w.waiting) {
 		w.waiting, w.left = w.left, w.waiting
 		return true
 	}

@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"compress/flate"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/branching"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -48,8 +48,7 @@ func (n node) encode() []byte {
 	w, _ := flate.NewWriter(&packed, flate.HuffmanOnly) // The level is valid, and a Buffer takes every write.
 	_, _ = w.Write(codes)
 	_ = w.Close()
-	data, _ := wire.EncodeAs(nodeVersion, storedNode{n.bought, packed.Bytes(), n.depth}) // Numbers always encode.
-	return data
+	return subtree.Codec[storedNode]{Version: nodeVersion}.Encode(storedNode{n.bought, packed.Bytes(), n.depth})
 }
 
 func (s *solver) decode(data []byte) (node, error) {
@@ -64,16 +63,16 @@ func (s *solver) decode(data []byte) (node, error) {
 		}
 		return n, nil
 	}
-	var stored storedNode
-	codes, err := make([]byte, len(n.shares)), wire.DecodeAs(nodeVersion, data, &stored)
-	if err == nil {
-		_, err = io.ReadFull(flate.NewReader(bytes.NewReader(stored.Shares)), codes)
-	}
-	if slices.ContainsFunc(stored.Bought, func(i int32) bool { return i < 0 || int(i) >= len(s.items) }) {
-		err = errors.New("it buys what is not there")
-	}
+	codes := make([]byte, len(n.shares))
+	stored, err := subtree.Codec[storedNode]{Version: nodeVersion, Check: func(stored storedNode) error {
+		if slices.ContainsFunc(stored.Bought, func(i int32) bool { return i < 0 || int(i) >= len(s.items) }) {
+			return errors.New("it buys what is not there")
+		}
+		_, err := io.ReadFull(flate.NewReader(bytes.NewReader(stored.Shares)), codes)
+		return err
+	}}.Decode(data)
 	if err != nil {
-		return n, fmt.Errorf("the node is damaged: %w", err)
+		return n, err
 	}
 	for i, code := range codes {
 		if root := (float32(code) - 1) / 254; code > 0 {

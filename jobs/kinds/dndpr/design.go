@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // design is a solution in the making.
@@ -180,7 +181,7 @@ func improving(move func(*design) bool) func(*solver, *method.Run) (bool, error)
 		for k, arcs := range starts[0].Routes {
 			d.set(k, d.relayed(arcs, func(v int32) bool { return slices.Contains(starts[0].Relays, v) }))
 		}
-		heat := 0.1 * r.Random.Float64() * d.cost / float64(len(s.Pairs)+len(starts[0].Relays))
+		hot := 0.1 * r.Random.Float64() * d.cost / float64(len(s.Pairs)+len(starts[0].Relays))
 		for !r.Stopped() {
 			routes, before := slices.Clone(d.routes), d.cost
 			if move(d) {
@@ -188,7 +189,8 @@ func improving(move func(*design) bool) func(*solver, *method.Run) (bool, error)
 				if err := d.offer(); err != nil {
 					return false, err
 				}
-				if d.cost <= before+heat*r.Random.ExpFloat64()*(1-r.Elapsed().Seconds()/r.Task.Budget.Seconds()) {
+				done := r.Elapsed().Seconds() / r.Task.Budget.Seconds()
+				if anneal.Accepts(r.Random, hot*(1-done), before, d.cost) {
 					continue
 				}
 			}

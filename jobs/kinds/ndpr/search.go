@@ -1,10 +1,10 @@
 package ndpr
 
 import (
-	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // construct routes the pairs one by one, in ten orders.
@@ -81,7 +81,7 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 		return false, err
 	}
 	d, rounds := s.load(r, starts[0]), 20*len(s.cost)
-	heat, bias := 0.5*r.Random.Float64()*d.cost/float64(len(d.items)), []float64{1, 1, 5, 0.3}[r.Random.IntN(4)]
+	hot, bias := 0.5*r.Random.Float64()*d.cost/float64(len(d.items)), []float64{1, 1, 5, 0.3}[r.Random.IntN(4)]
 	biased := func(d design) float64 {
 		for _, item := range d.items {
 			if item >= s.edges {
@@ -105,7 +105,7 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 		if err := s.offer(r, other); err != nil || r.Stopped() {
 			return false, err
 		}
-		if biased(other) <= biased(d)-heat*(1-done)*math.Log(1-r.Random.Float64()) {
+		if anneal.Accepts(r.Random, hot*(1-done), biased(d), biased(other)) {
 			d = other
 		}
 	}

@@ -1,10 +1,10 @@
 package netdesign
 
 import (
-	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // none stands for no link.
@@ -240,7 +240,7 @@ func (a *annealer) propose(temperature float64) (down, up int32, bound float64) 
 // move tries one, and reports whether the search can go on.
 func (a *annealer) move(temperature float64) bool {
 	random := a.run.Random
-	allowed := -temperature * math.Log(1-random.Float64())
+	allowed := anneal.Threshold(random, temperature)
 	down, up, bound := a.propose(temperature)
 	// What the guide expects is out of date, so it is believed only in part.
 	if cost, known := a.known[[2]int32{down, up}]; known && cost > allowed || bound+0.7*random.Float64()*a.guide.expect(down, up) > allowed {

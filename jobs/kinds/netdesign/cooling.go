@@ -1,10 +1,10 @@
 package netdesign
 
 import (
-	"math"
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // cooling lowers a temperature geometrically, over a number of moves or over the task's time, whichever ends first.
@@ -30,7 +30,7 @@ func (c *cooling) next() bool {
 		if budget := c.run.Task.Budget; budget > c.began {
 			c.done = max(c.done, float64(c.run.Elapsed()-c.began)/float64(budget-c.began))
 		}
-		if c.temperature = c.hot * math.Pow(c.cold/c.hot, c.done); c.run.Stopped() {
+		if c.temperature = anneal.Geometric(c.hot, c.cold, c.done); c.run.Stopped() {
 			return false
 		}
 	}

@@ -2,11 +2,11 @@ package netdesign
 
 import (
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 const (
@@ -196,7 +196,7 @@ func (r *rerouter) excess(e int32) float64 { return r.peak(e) - r.tariffs[e].bel
 
 // move removes and reinserts some demands, and undoes that if the cost rises by more than the temperature allows.
 func (r *rerouter) move(temperature float64) {
-	before, allowed := r.cost, -temperature*math.Log(1-r.random.Float64())
+	before, allowed := r.cost, anneal.Threshold(r.random, temperature)
 	r.removed, r.old = r.removed[:0], r.old[:0]
 	weighted, order := r.ruin(), slices.Clone(r.removed)
 	if r.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] }); r.random.IntN(2) == 0 {

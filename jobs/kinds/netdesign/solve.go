@@ -8,6 +8,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/lattice"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -118,7 +119,7 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 
 func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	if len(s.demands)*s.lanes > maxTerms {
-		return wire.Outcome{Proof: &wire.Proof{Bound: r.Task.Bound, Cutoff: inf, Final: true}}, nil
+		return subtree.Unprovable(r.Task.Bound), nil
 	}
 	// The root first gets the Lagrangian bound, as its LP can take minutes.
 	if len(r.Task.Node) == 0 {

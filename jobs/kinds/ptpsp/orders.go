@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -66,23 +67,28 @@ func (o *orders) note(c *clause) {
 	}
 }
 
+// codec is for nodes, and for the clauses in the pool.
+func (o *orders) codec() subtree.Codec[stored] {
+	return subtree.Codec[stored]{Version: version, Check: func(s stored) error {
+		unknown := func(l literal) bool { return l.View < 0 || int(l.View) >= len(o.bound) }
+		if s.Signature == o.signature && slices.ContainsFunc(slices.Concat(s.Lists...), unknown) {
+			return fmt.Errorf("it names other variables than the %d", len(o.heat))
+		}
+		return nil
+	}}
+}
+
 func (o *orders) encode(lists [][]literal) []byte {
-	return wire.MustEncodeAs(version, stored{o.signature, lists})
+	return o.codec().Encode(stored{o.signature, lists})
 }
 
 // decode returns nothing for another release's variables. As a node, that is the root, which holds it.
 func (o *orders) decode(data []byte) ([][]literal, error) {
-	var s stored
-	if len(data) == 0 {
-		return nil, nil
-	}
-	if err := wire.DecodeAs(version, data, &s); err != nil || s.Signature != o.signature {
+	s, err := o.codec().Decode(data)
+	if s.Signature != o.signature {
 		return nil, err
 	}
-	if slices.ContainsFunc(slices.Concat(s.Lists...), func(l literal) bool { return l.View < 0 || int(l.View) >= len(o.bound) }) {
-		return nil, fmt.Errorf("it names other variables than the %d", len(o.heat))
-	}
-	return s.Lists, nil
+	return s.Lists, err
 }
 
 // highest returns the longest makespan that is still of interest.
@@ -151,7 +157,7 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 	o := s.orders
 	lists, err := o.decode(r.Task.Node)
 	if err != nil {
-		return wire.Outcome{}, fmt.Errorf("the node is damaged: %w", err)
+		return wire.Outcome{}, err
 	}
 	if err := s.ensureSchedule(r); err != nil {
 		return wire.Outcome{}, err

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // The temperatures of annealing, as shares of the spread of costs.
@@ -34,7 +35,7 @@ func (s *solver) reheat(r *method.Run) (bool, error) {
 }
 
 // anneal cools a solution from the given temperature while progress goes from 0 to 1, and offers the best that it meets.
-func (s *solver) anneal(r *method.Run, parent []int32, heat float64, progress func() float64) error {
+func (s *solver) anneal(r *method.Run, parent []int32, hot float64, progress func() float64) error {
 	if len(s.farthest) < 2 {
 		return nil
 	}
@@ -51,11 +52,11 @@ func (s *solver) anneal(r *method.Run, parent []int32, heat float64, progress fu
 	var best []int32
 	offered := r.Elapsed()
 	for done := 0.0; done < 1 && !r.Stopped(); done = progress() {
-		temperature, broken := spread*(heat+(cold-heat)*done), 0
+		temperature, broken := spread*(hot+(cold-hot)*done), 0
 		for range batch {
 			v := s.farthest[r.Random.IntN(len(s.farthest))]
 			choices, draw := s.cheapest[v], r.Random.Float64()
-			t.try(choices[int(draw*draw*draw*float64(len(choices)))], r.Random.Uint64(), temperature*r.Random.ExpFloat64())
+			t.try(choices[int(draw*draw*draw*float64(len(choices)))], r.Random.Uint64(), anneal.Threshold(r.Random, temperature))
 			if t.late > 0 {
 				broken++
 			} else if t.total < least {

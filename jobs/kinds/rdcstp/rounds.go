@@ -9,6 +9,7 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method/branching"
 	"github.com/coppice-solver/coppice/jobs/method/layered"
 	"github.com/coppice-solver/coppice/jobs/method/refine"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -46,7 +47,7 @@ func proving(full bool) func(*solver, *method.Run) (wire.Outcome, error) {
 			}
 		}
 		if s.mostCopies() < 2*s.Nodes {
-			return wire.Outcome{Proof: &wire.Proof{Bound: r.Task.Bound, Cutoff: inf, Final: true}}, nil
+			return subtree.Unprovable(r.Task.Bound), nil
 		}
 		loop := refine.Loop[state]{Version: stateVersion, Round: s.work}
 		if full && len(r.Task.Node) == 0 {
@@ -164,7 +165,7 @@ func (x *round) advance(r *method.Run) (settled bool, err error) {
 	}
 	bound := x.price()
 	x.bound = max(x.bound, bound)
-	r.Progress(wire.Progress{Bound: x.bound})
+	r.ReportBound(x.bound, 0)
 	if x.pricings++; x.pricings%spell != 0 {
 		return false, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 	"github.com/coppice-solver/coppice/jobs/method/arbor"
 )
 
@@ -87,7 +88,7 @@ func (s *solver) reconnect(r *method.Run) (bool, error) {
 			}
 		}
 		next := s.Grow(t.Nodes[r.Random.IntN(len(t.Nodes))], noisy, func(v int32) bool { return s.Prize[v] > 0 && (in[v] || freed[v]) })
-		if next.Cost <= t.Cost+temperature()*r.Random.ExpFloat64() {
+		if anneal.Accepts(r.Random, temperature(), t.Cost, next.Cost) {
 			t, err = next, s.offerCore(r, next)
 		}
 	}
@@ -136,7 +137,7 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 		var cost float64
 		forest, cost = s.Span(in, count, forest[:0])
 		parts := count - len(forest)
-		if cost += lost + penalty*float64(parts-1); count == 0 || cost > value+temperature*r.Random.ExpFloat64() {
+		if cost += lost + penalty*float64(parts-1); count == 0 || !anneal.Accepts(r.Random, temperature, value, cost) {
 			for _, v := range move {
 				flip(v)
 			}

@@ -1,10 +1,10 @@
 package tdo
 
 import (
-	"math"
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 const (
@@ -32,7 +32,7 @@ type annealing struct {
 
 // cool makes a batch of changes at the temperature for a part of the way, from 0 to 1.
 func (s *state) cool(a *annealing, part float64) {
-	temperature := s.unit * a.hot * math.Pow(cold/a.hot, min(part, 1))
+	temperature := s.unit * anneal.Geometric(a.hot, cold, min(part, 1))
 	s.recount()
 	for range batch {
 		b := pick(s, a.blocks)
@@ -42,7 +42,7 @@ func (s *state) cool(a *annealing, part float64) {
 				s.picked = append(s.picked, ride.run)
 			}
 		}
-		s.try(b, s.draw(), s.cost()+temperature*s.random.ExpFloat64())
+		s.try(b, s.draw(), s.cost()+anneal.Threshold(s.random, temperature))
 		// Copying a large design at every gain would take longer than the search.
 		if a.tries++; a.tries >= a.copied+len(s.live)/32 {
 			a.keep(s)

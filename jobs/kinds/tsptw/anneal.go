@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method"
+	"github.com/coppice-solver/coppice/jobs/method/anneal"
 )
 
 // annealer is simulated annealing on a stretch of a path, whose ends stay. A move makes an arc of the space by carrying a
@@ -149,9 +150,9 @@ func usual(values []float64) float64 {
 	return sorted[len(sorted)/2]
 }
 
-// anneal makes so many moves for each place, cooling from a heat that is given in units of a usual move's cost. It returns
+// anneal makes so many moves for each place, cooling from a temperature that is given in units of a usual move's cost. It returns
 // the cheapest path in time that it has come upon, or nil.
-func (a *annealer) anneal(moves int, heat float64, stopped func() bool) (best []int32) {
+func (a *annealer) anneal(moves int, temperature float64, stopped func() bool) (best []int32) {
 	const stages, cooling = 100, 0.05
 	for _, v := range a.path {
 		a.targets[v] = a.targets[v][:0]
@@ -174,7 +175,7 @@ func (a *annealer) anneal(moves int, heat float64, stopped func() bool) (best []
 	}
 	a.moved = a.moved[:0]
 	// penalty is the cost of a unit of warp. It follows whether the path is in time.
-	heat, penalty := heat*usual(changes), usual(changes)/usual(times)
+	temperature, penalty := temperature*usual(changes), usual(changes)/usual(times)
 	cost, warp, least := a.length(a.path), a.warp(1, inf), inf
 	for stage := 0; stage < stages && !stopped(); stage++ {
 		late, steps := 0, moves*len(a.path)/stages
@@ -184,7 +185,7 @@ func (a *annealer) anneal(moves int, heat float64, stopped func() bool) (best []
 			} else if cost < least {
 				least, best = cost, append(best[:0], a.path...)
 			}
-			most := heat*a.random.ExpFloat64() + penalty*warp
+			most := anneal.Threshold(a.random, temperature) + penalty*warp
 			from, change := a.propose(most)
 			if from == 0 {
 				continue
@@ -194,7 +195,7 @@ func (a *annealer) anneal(moves int, heat float64, stopped func() bool) (best []
 				a.update(from, from+copy(a.path[from:], a.moved)-1)
 			}
 		}
-		if heat *= math.Pow(cooling, 1.0/stages); float64(late) > 0.7*float64(steps) {
+		if temperature *= math.Pow(cooling, 1.0/stages); float64(late) > 0.7*float64(steps) {
 			penalty *= 1.2
 		} else {
 			penalty /= 1.2

@@ -8,14 +8,12 @@
 package refine
 
 import (
-	"fmt"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/method"
 	"github.com/coppice-solver/coppice/jobs/method/branching"
+	"github.com/coppice-solver/coppice/jobs/method/subtree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -51,18 +49,21 @@ type stored[S any] struct {
 	State   S   `cbor:"2,keyasint"`
 }
 
+func (l Loop[S]) encode(state S) []byte {
+	return subtree.Codec[stored[S]]{Version: version}.Encode(stored[S]{l.Version, state})
+}
+
+// decode reads the version first, as a state of another may not fit S.
 func (l Loop[S]) decode(data []byte) (S, error) {
-	var header struct {
+	type header struct {
 		Version int `cbor:"1,keyasint"`
 	}
-	if len(data) == 0 || wire.DecodeAs(version, data, &header) == nil && header.Version != l.Version {
-		return l.First, nil
+	h, err := subtree.Codec[header]{Version: version}.Decode(data)
+	if err != nil || len(data) == 0 || h.Version != l.Version {
+		return l.First, err
 	}
-	var node stored[S]
-	if err := wire.DecodeAs(version, data, &node); err != nil {
-		return node.State, fmt.Errorf("the node is damaged: %w", err)
-	}
-	return node.State, nil
+	node, err := subtree.Codec[stored[S]]{Version: version}.Decode(data)
+	return node.State, err
 }
 
 // Solve does a subtree task: rounds until the budget is spent, depth first where a round divides its state.
@@ -71,50 +72,39 @@ func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
 	if err != nil {
 		return wire.Outcome{}, err
 	}
-	var outcome wire.Outcome
-	stack, replaced := []branching.Open[S]{{Node: top, Bound: r.Task.Bound}}, false
-	for len(stack) > 0 {
-		open, rest, began := stack[len(stack)-1], stack[:len(stack)-1], r.Elapsed()
-		step, err := l.round(r, open, least(rest), began)
-		if err != nil {
-			return wire.Outcome{}, err
-		}
-		outcome.Nodes, outcome.Pool = outcome.Nodes+step.Nodes, append(outcome.Pool, step.Pool...)
-		if step.Done {
-			stack, replaced = rest, true
-			for _, child := range step.Children {
-				stack = append(stack, branching.Open[S]{Node: child.Node, Bound: max(child.Bound, open.Bound)})
+	var (
+		nodes int64
+		pool  []wire.PoolEntry
+		began time.Duration
+	)
+	open, rounds, err := branching.DepthFirst[S]{
+		Cutoff: r.Cutoff,
+		Expand: func(state *branching.Open[S], others []branching.Open[S]) ([]branching.Open[S], bool, error) {
+			began = r.Elapsed()
+			step, err := l.round(r, *state, branching.Least(others), began)
+			nodes += step.Nodes
+			pool = append(pool, step.Pool...)
+			if !step.Done {
+				state.Bound = max(state.Bound, step.Bound)
 			}
-		} else {
-			stack[len(rest)].Bound = max(open.Bound, step.Bound)
-		}
-		stack = slices.DeleteFunc(stack, func(open branching.Open[S]) bool { return open.Bound >= r.Cutoff() })
+			return step.Children, step.Done, err
+		},
 		// A round that is cut short is mostly wasted, and the next one is seldom quicker than the last.
-		if now := r.Elapsed(); !step.Done || r.Stopped() || r.Task.Budget > 0 && 2*now-began > r.Task.Budget {
-			break
-		}
-		r.ReportBound(least(stack), 0)
+		Continue: func(_ int64, open []branching.Open[S]) bool {
+			r.ReportBound(branching.Least(open), 0)
+			nextEnds := 2*r.Elapsed() - began
+			return !r.Stopped() && (r.Task.Budget == 0 || nextEnds <= r.Task.Budget)
+		},
+	}.Search(branching.Open[S]{Node: top, Bound: r.Task.Bound})
+	if err != nil {
+		return wire.Outcome{}, err
 	}
-	outcome.Proof = r.Proven(least(stack)).Proof
-	if !replaced {
-		return outcome, nil
+	outcome := r.Proven(branching.Least(open))
+	if rounds > 0 {
+		outcome = subtree.HandBack(r.Lattice, open, r.Cutoff(), l.encode)
 	}
-	for _, open := range stack {
-		data, err := wire.EncodeAs(version, stored[S]{l.Version, open.Node})
-		if err != nil {
-			return wire.Outcome{}, fmt.Errorf("store a relaxation: %w", err)
-		}
-		outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: data, Bound: r.Lattice.RoundUp(open.Bound)})
-	}
+	outcome.Nodes, outcome.Pool = nodes, pool
 	return outcome, nil
-}
-
-func least[S any](nodes []branching.Open[S]) float64 {
-	bound := math.Inf(1)
-	for _, open := range nodes {
-		bound = min(bound, open.Bound)
-	}
-	return bound
 }
 
 // round changes the run in place, as that keeps the least cutoff that anything has pruned with.
@@ -140,5 +130,5 @@ type roundEnv struct {
 func (e *roundEnv) Elapsed() time.Duration { return e.Env.Elapsed() - e.began }
 
 func (e *roundEnv) Progress(progress wire.Progress) {
-	e.Env.Progress(wire.Progress{Bound: e.run.Lattice.RoundUp(min(progress.Bound, e.others, e.run.Cutoff()))})
+	e.Env.Progress(subtree.Progress(e.run.Lattice, min(progress.Bound, e.others), e.run.Cutoff(), 0))
 }
