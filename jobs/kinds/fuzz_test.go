@@ -126,7 +126,8 @@ func newSlips(text string) slips {
 			// The first lines of a bare table are its counts.
 			key := fmt.Sprint(i, min(start, 12), digits.ReplaceAllString(text[max(start, at[0]-60):min(at[1], at[0]+12)], ""))
 			if _, known := group[key]; !known {
-				group[key], s.places = len(s.places), append(s.places, nil)
+				group[key] = len(s.places)
+				s.places = append(s.places, nil)
 			}
 			s.places[group[key]] = append(s.places[group[key]], at)
 		}

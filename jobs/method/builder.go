@@ -29,20 +29,26 @@ func (b *Builder) name(names *[]string, stem string, indices []int) {
 // Column adds a variable from zero to upper, and returns its index.
 func (b *Builder) Column(t model.VarType, cost, upper float64, stem string, indices ...int) int32 {
 	b.name(&b.ColNames, stem, indices)
-	b.Cost, b.Lower, b.Upper, b.Type = append(b.Cost, cost), append(b.Lower, 0), append(b.Upper, upper), append(b.Type, t)
+	b.Cost = append(b.Cost, cost)
+	b.Lower = append(b.Lower, 0)
+	b.Upper = append(b.Upper, upper)
+	b.Type = append(b.Type, t)
 	return int32(b.NumCols() - 1)
 }
 
 // Row adds a constraint without entries, and returns its index.
 func (b *Builder) Row(lower, upper float64, stem string, indices ...int) int32 {
 	b.name(&b.RowNames, stem, indices)
-	b.RowLower, b.RowUpper = append(b.RowLower, lower), append(b.RowUpper, upper)
+	b.RowLower = append(b.RowLower, lower)
+	b.RowUpper = append(b.RowUpper, upper)
 	return int32(b.NumRows() - 1)
 }
 
 // Add adds to the entry of a column in a row.
 func (b *Builder) Add(row, col int32, value float64) {
-	b.rows, b.cols, b.values = append(b.rows, row), append(b.cols, col), append(b.values, value)
+	b.rows = append(b.rows, row)
+	b.cols = append(b.cols, col)
+	b.values = append(b.values, value)
 }
 
 // Finish returns the model. The builder is of no more use.
@@ -61,7 +67,9 @@ func (b *Builder) Finish() *model.Model {
 		}
 		for _, p := range entries {
 			if i := b.rows[p]; sum[i] != 0 {
-				b.Index, b.Value, sum[i] = append(b.Index, i), append(b.Value, sum[i]), 0
+				b.Index = append(b.Index, i)
+				b.Value = append(b.Value, sum[i])
+				sum[i] = 0
 			}
 		}
 		b.Start = append(b.Start, int32(len(b.Index)))

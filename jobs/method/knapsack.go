@@ -13,7 +13,7 @@ type Item struct {
 }
 
 // Knapsack solves 0-1 knapsack problems exactly, by the lists of undominated packings of Nemhauser and Ullmann (1969),
-// thinned by Dantzig's bound. Its time does not grow with the size of the numbers. The zero value is ready.
+// pruned by Dantzig's bound. Its time does not grow with the size of the numbers. The zero value is ready.
 type Knapsack struct {
 	front, merged []packing
 	// steps holds every item that some packing took, each with the step before it.
@@ -36,11 +36,13 @@ func (k *Knapsack) Solve(items []Item, capacity int64) (profit float64, taken []
 	// A greedy packing gives the first mark to beat.
 	rest, mark, room := 0.0, 0.0, capacity
 	for _, item := range items {
-		if rest += item.Profit; item.Weight <= room {
+		rest += item.Profit
+		if item.Weight <= room {
 			mark, room = mark+item.Profit, room-item.Weight
 		}
 	}
-	k.front, k.steps = append(k.front[:0], packing{last: -1}), k.steps[:0]
+	k.front = append(k.front[:0], packing{last: -1})
+	k.steps = k.steps[:0]
 	for _, item := range items {
 		// No item from here on earns more for its weight than this one.
 		hopeful := func(p packing) bool {

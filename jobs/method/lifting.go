@@ -20,8 +20,8 @@ type KnapsackCuts struct {
 const coreItems = 10
 
 // Separate takes each item's value in the point as its Profit. It replaces that by its coefficient in a cut which the
-// point breaks, reorders the items, and returns the cut's limit. No item may be heavier than the capacity.
-func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (limit float64, found bool) {
+// point breaks, reorders the items, and returns the cut's right-hand side. No item may be heavier than the capacity.
+func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (rhs float64, found bool) {
 	const violation = 1e-3
 	slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(b.Profit, a.Profit) })
 	// The items before from are held in the knapsack, and those from to on are held out.
@@ -48,9 +48,11 @@ func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (limit flo
 	if coefficients == nil {
 		return 0, false
 	}
-	c.front, c.steps = append(c.front[:0], packing{last: -1}), c.steps[:0]
+	c.front = append(c.front[:0], packing{last: -1})
+	c.steps = c.steps[:0]
 	lift := func(k int, coefficient float64) {
-		if items[k].Profit = 0; coefficient > 1e-6 {
+		items[k].Profit = 0
+		if coefficient > 1e-6 {
 			items[k].Profit = coefficient
 			c.extend(items[k], capacity)
 		}
@@ -58,20 +60,20 @@ func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (limit flo
 	for k, coefficient := range coefficients {
 		lift(from+k, coefficient)
 	}
-	limit = c.most(room)
+	rhs = c.most(room)
 	for k := from - 1; k >= 0; k-- {
 		room += items[k].Weight
-		lift(k, c.most(room)-limit)
-		limit = c.most(room)
+		lift(k, c.most(room)-rhs)
+		rhs = c.most(room)
 	}
-	excess := -limit
+	excess := -rhs
 	for k := range items {
 		if k >= to {
-			lift(k, limit-c.most(capacity-items[k].Weight))
+			lift(k, rhs-c.most(capacity-items[k].Weight))
 		}
 		excess += items[k].Profit * point[k]
 	}
-	// The limit is read off the final list, so the cut holds whatever the LP and the rounding did.
+	// The right-hand side is read off the final list, so the cut holds whatever the LP and the rounding did.
 	return c.most(capacity), excess > violation
 }
 
@@ -88,16 +90,22 @@ func (c *KnapsackCuts) deepest(r *Run, items []Item, room int64) []float64 {
 	add := func(set int, cost float64) {
 		for k := range items {
 			if set>>k&1 != 0 {
-				m.Index, m.Value = append(m.Index, int32(k)), append(m.Value, 1)
+				m.Index = append(m.Index, int32(k))
+				m.Value = append(m.Value, 1)
 			}
 		}
-		m.Start, m.Cost, m.Lower, m.Upper = append(m.Start, int32(len(m.Index))), append(m.Cost, cost), append(m.Lower, 0), append(m.Upper, inf)
+		m.Start = append(m.Start, int32(len(m.Index)))
+		m.Cost = append(m.Cost, cost)
+		m.Lower = append(m.Lower, 0)
+		m.Upper = append(m.Upper, inf)
 	}
 	for k, item := range items {
 		for set := range 1 << k {
 			weight[set|1<<k] = weight[set] + item.Weight
 		}
-		if m.RowLower, m.RowUpper = append(m.RowLower, item.Profit), append(m.RowUpper, inf); item.Weight > room {
+		m.RowLower = append(m.RowLower, item.Profit)
+		m.RowUpper = append(m.RowUpper, inf)
+		if item.Weight > room {
 			add(1<<k, 5)
 		}
 	}
@@ -114,7 +122,8 @@ func (c *KnapsackCuts) deepest(r *Run, items []Item, room int64) []float64 {
 		}
 	}
 	if c.lp == nil {
-		if c.lp, _ = r.Highs(); c.lp == nil || c.lp.Set("presolve", "off") != nil {
+		c.lp, _ = r.Highs()
+		if c.lp == nil || c.lp.Set("presolve", "off") != nil {
 			return nil
 		}
 	}

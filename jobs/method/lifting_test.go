@@ -45,7 +45,8 @@ func TestKnapsackCutsHoldForEveryPackingAndCutThePointOff(t *testing.T) {
 			}
 		}
 	}
-	if cuts.lp.Close(); count < 50 {
+	cuts.lp.Close()
+	if count < 50 {
 		t.Errorf("only %d points were cut off", count)
 	}
 }

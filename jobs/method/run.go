@@ -1,5 +1,5 @@
 // Package method holds what the native kinds share in solving: the frame of a solver, a depth-first tree that hands back
-// its open nodes, small MIPs and knapsacks. Its packages hold the larger methods.
+// its open nodes, small MIPs and knapsacks. Its packages hold the parts of a tree search, and the larger methods.
 package method
 
 import (
@@ -70,7 +70,8 @@ func Starts[S any](r *Run) ([]*S, error) {
 	solutions := make([]*S, len(r.Task.Solutions))
 	for i, start := range r.Task.Solutions {
 		var err error
-		if solutions[i], err = native.Decode[S](start.Data); err != nil {
+		solutions[i], err = native.Decode[S](start.Data)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -13,7 +13,8 @@ func (f *formulation) stateAssignments() {
 		load := bcp.AtMost(0)
 		for k, customer := range f.Customers {
 			t := f.assignment(i, int32(k))
-			if c.Terms[t].Cost = f.cost[k][i]; f.cost[k][i] == inf {
+			c.Terms[t].Cost = f.cost[k][i]
+			if f.cost[k][i] == inf {
 				c.Terms[t] = bcp.Term{}
 			} else if customer.Demand > 0 {
 				load.Add(t, float64(customer.Demand))

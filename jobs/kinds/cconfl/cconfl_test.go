@@ -64,7 +64,8 @@ func (p *Problem) enumerate() float64 {
 			best = *c.Prize + assign(k+1, open, nodes)
 		}
 		for i, f := range p.Facilities {
-			if load[i] += c.Demand; c.Costs[i] != nil && load[i] <= f.Capacity {
+			load[i] += c.Demand
+			if c.Costs[i] != nil && load[i] <= f.Capacity {
 				best = min(best, *c.Costs[i]+f.Cost*float64(1-open>>i&1)+assign(k+1, open|1<<i, nodes|1<<f.Node))
 			}
 			load[i] -= c.Demand

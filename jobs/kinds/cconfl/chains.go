@@ -110,7 +110,8 @@ func (c *chains) walk(k int32) (change float64, valid bool) {
 	clear(c.touched)
 	for ; k != nowhere; k = c.before[k] {
 		i := c.at[k]
-		if change -= c.pays(k); c.before[k] != nowhere {
+		change -= c.pays(k)
+		if c.before[k] != nowhere {
 			change += c.solver.cost[c.before[k]][i]
 		}
 		if i != nowhere {
@@ -168,7 +169,8 @@ func (s *solver) perturb(r *method.Run) (bool, error) {
 		}
 		next.join(s.network.Length)
 		next.fill(func(i int) bool { return closed[i] })
-		if next.improve(r); next.cost < d.cost+4*temperature {
+		next.improve(r)
+		if next.cost < d.cost+4*temperature {
 			next.polish(r)
 		}
 		if anneal.Accepts(r.Random, temperature, d.cost, next.cost) {

@@ -16,7 +16,9 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 			return 0, fmt.Errorf("there is no edge %d", e)
 		}
 		edge := p.Edges[e]
-		nodes, ends, objective = append(nodes, edge.From, edge.To), append(ends, [2]int32{edge.From, edge.To}), objective+edge.Cost
+		nodes = append(nodes, edge.From, edge.To)
+		ends = append(ends, [2]int32{edge.From, edge.To})
+		objective += edge.Cost
 	}
 	slices.Sort(nodes)
 	nodes = slices.Compact(nodes)
@@ -51,7 +53,8 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 		if c.Costs[i] == nil {
 			return 0, fmt.Errorf("customer %d may not be served by facility %d", k, i)
 		}
-		if load[i], objective = load[i]+c.Demand, objective+*c.Costs[i]; load[i] > p.Facilities[i].Capacity {
+		load[i], objective = load[i]+c.Demand, objective+*c.Costs[i]
+		if load[i] > p.Facilities[i].Capacity {
 			return 0, fmt.Errorf("facility %d has more demand than its capacity of %d", i, p.Facilities[i].Capacity)
 		}
 	}

@@ -67,7 +67,8 @@ func (f *formulation) reachFacilities(p *bcp.Point) (cuts []bcp.Row) {
 		if p.X[open] <= violation || facility.Node == f.Root {
 			continue
 		}
-		if f.flow.Clear(); f.flow.Push(f.Root, facility.Node, p.X[open]) < p.X[open]-violation {
+		f.flow.Clear()
+		if f.flow.Push(f.Root, facility.Node, p.X[open]) < p.X[open]-violation {
 			back := slices.DeleteFunc(f.flow.SourceCut(nil, f.Root), func(a int32) bool { return a >= f.open })
 			cuts = append(cuts, atLeast(back, open), atLeast(f.flow.SinkCut(nil, facility.Node), open))
 		}

@@ -41,7 +41,8 @@ func (d *design) move(k, to int32) {
 	if from := d.at[k]; from != nowhere {
 		d.room[from], d.count[from] = d.room[from]+d.Customers[k].Demand, d.count[from]-1
 	}
-	if d.at[k] = to; to != nowhere {
+	d.at[k] = to
+	if to != nowhere {
 		d.room[to], d.count[to] = d.room[to]-d.Customers[k].Demand, d.count[to]+1
 	}
 }
@@ -57,7 +58,7 @@ func (d *design) pays(k int32) float64 {
 // join finds a tree for the open facilities, and the whole cost. It grows one under the given lengths, unless the
 // nodes of the last tree do better.
 func (d *design) join(length []float64) {
-	prize := d.gardener.Prize
+	prize := d.treeBuilder.Prize
 	clear(prize)
 	prize[d.Root], d.cost = inf, 0
 	for i, f := range d.Facilities {
@@ -69,7 +70,7 @@ func (d *design) join(length []float64) {
 		d.cost += d.pays(int32(k))
 	}
 	if len(d.tree.Nodes) > 0 {
-		d.tree = d.gardener.Over(d.tree.Nodes)
+		d.tree = d.treeBuilder.Over(d.tree.Nodes)
 	}
 	if len(d.tree.Nodes) == 0 || d.tree.Cost == inf {
 		// The new tree should keep close to what is left of the last.
@@ -77,7 +78,7 @@ func (d *design) join(length []float64) {
 		for _, e := range d.tree.Edges {
 			length[2*e], length[2*e+1] = length[2*e]/2, length[2*e+1]/2
 		}
-		d.tree = d.gardener.Grow(d.Root, length, func(v int32) bool { return prize[v] > 0 })
+		d.tree = d.treeBuilder.Grow(d.Root, length, func(v int32) bool { return prize[v] > 0 })
 	}
 	d.cost += d.tree.Cost
 }
@@ -85,7 +86,7 @@ func (d *design) join(length []float64) {
 // polish improves the tree by its key paths.
 func (d *design) polish(r *method.Run) {
 	d.join(d.network.Length)
-	tree := d.gardener.Improve(d.tree, r.Stopped)
+	tree := d.treeBuilder.Improve(d.tree, r.Stopped)
 	d.tree, d.cost = tree, d.cost+tree.Cost-d.tree.Cost
 }
 
@@ -113,7 +114,9 @@ func (d *design) fill(barred func(i int) bool) {
 			}
 			gain, taken := d.pack(i, d.room[i], func(k int) float64 { return d.pays(int32(k)) - d.solver.cost[k][i] })
 			if rate := (gain - openings[i]) / float64(len(taken)); len(taken) > 0 && rate > highest+1e-9 {
-				best, highest, chosen = i, rate, append(chosen[:0], taken...)
+				best = i
+				highest = rate
+				chosen = append(chosen[:0], taken...)
 			}
 		}
 		if best == nowhere {

@@ -13,7 +13,8 @@ func (p *Problem) Export() (*model.Model, error) {
 	nodes := arbor.Flow(b, arbor.NewNetwork(int(p.Nodes), p.Edges), make([]float64, p.Nodes), rooting, func(int32) float64 { return 1 }, float64(p.Nodes), 0)
 	var served []int32
 	for k, c := range p.Customers {
-		if served = append(served, b.Row(1, 1, "serve", k)); c.Prize != nil {
+		served = append(served, b.Row(1, 1, "serve", k))
+		if c.Prize != nil {
 			b.Add(served[k], b.Column(model.Integer, *c.Prize, 1, "unserved", k), 1)
 		}
 	}

@@ -34,7 +34,8 @@ func (f *formulation) assignment(i int, k int32) int32 {
 func (s *solver) formulate(state func(*formulation)) *formulation {
 	c := new(bcp.Problem)
 	for a, head := range s.network.Head {
-		if c.Terms = append(c.Terms, bcp.Term{Cost: s.network.Length[a], Upper: 1, Priority: 2}); head == s.Root {
+		c.Terms = append(c.Terms, bcp.Term{Cost: s.network.Length[a], Upper: 1, Priority: 2})
+		if head == s.Root {
 			c.Terms[a].Upper = 0
 		}
 	}
@@ -44,8 +45,10 @@ func (s *solver) formulate(state func(*formulation)) *formulation {
 	tails, count := slices.Clone(s.network.Tail), bcp.Row{}
 	for i, facility := range s.Facilities {
 		open := f.open + int32(i)
-		c.Terms, tails = append(c.Terms, bcp.Term{Cost: facility.Cost, Upper: 1, Priority: 4}), append(tails, facility.Node)
-		if f.hosts[facility.Node] = true; facility.Node != s.Root {
+		c.Terms = append(c.Terms, bcp.Term{Cost: facility.Cost, Upper: 1, Priority: 4})
+		tails = append(tails, facility.Node)
+		f.hosts[facility.Node] = true
+		if facility.Node != s.Root {
 			c.Rows = append(c.Rows, atLeast(s.network.In(facility.Node), open))
 		}
 		count.Add(open, 1)
@@ -65,10 +68,12 @@ func (s *solver) formulate(state func(*formulation)) *formulation {
 		for i := range s.Facilities {
 			cover.Add(f.assignment(i, int32(k)), 1)
 		}
-		c.Terms, c.Rows = append(c.Terms, term), append(c.Rows, cover)
+		c.Terms = append(c.Terms, term)
+		c.Rows = append(c.Rows, cover)
 	}
 	count.Add(f.used-1, -1)
-	c.Terms, c.Rows = append(c.Terms, bcp.Term{Upper: float64(m), Priority: 5}), append(c.Rows, count, capacity)
+	c.Terms = append(c.Terms, bcp.Term{Upper: float64(m), Priority: 5})
+	c.Rows = append(c.Rows, count, capacity)
 	c.Terms = slices.Concat(c.Terms, slices.Repeat([]bcp.Term{{Upper: 1}}, int(m)), slices.Repeat([]bcp.Term{{Upper: 1, Priority: 1}}, int(m*n)))
 	f.flow = graph.NewFlow(graph.New(int(s.Nodes)+1, tails, slices.Concat(s.network.Head, slices.Repeat([]int32{s.Nodes}, int(m)))))
 	c.Round = f.round
@@ -101,7 +106,8 @@ func (f *formulation) round(p *bcp.Point) error {
 			d.tree.Nodes = append(d.tree.Nodes, v)
 		}
 	}
-	if d.join(f.network.Guide(p.X)); !p.Whole {
+	d.join(f.network.Guide(p.X))
+	if !p.Whole {
 		d.improve(p.Run)
 		d.fill(func(int) bool { return false })
 		d.polish(p.Run)

@@ -58,7 +58,8 @@ func writer(facilities, customers int, c class, sizes [][2]int) func(*rand.Rand,
 		least, most, opening := slices.Min(totals), slices.Max(totals), 0
 		for i, v := range random.Perm(size[0] - 1)[:facilities] {
 			cost := math.Round(c.dearest - (c.dearest-c.cheapest)*float64(totals[i]-least)/float64(cmp.Or(most-least, 1)))
-			p.Facilities, opening = append(p.Facilities, Facility{Node: int32(v + 1), Cost: cost, Capacity: 10 + random.Int64N(11)}), opening+int(cost)
+			p.Facilities = append(p.Facilities, Facility{Node: int32(v + 1), Cost: cost, Capacity: 10 + random.Int64N(11)})
+			opening += int(cost)
 		}
 		for k, costs := range cents {
 			sum := 0

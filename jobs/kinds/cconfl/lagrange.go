@@ -59,7 +59,8 @@ func (l *lagrangian) solve(multipliers, gradient []float64) (value float64) {
 				least, l.choice[k] = total, int32(i)
 			}
 		}
-		if value += least; l.choice[k] != nowhere {
+		value += least
+		if l.choice[k] != nowhere {
 			g[edges+int(l.choice[k])]++
 			for a := l.paths.Via[l.Facilities[l.choice[k]].Node]; a >= 0; a = l.paths.Via[l.network.Tail[a]] {
 				g[a/2]++
@@ -92,7 +93,8 @@ func (l *lagrangian) repair() *design {
 	var order []int32
 	for _, i := range l.choice {
 		if i != nowhere {
-			if wanted[i]++; wanted[i] == 1 {
+			wanted[i]++
+			if wanted[i] == 1 {
 				order = append(order, i)
 			}
 		}
@@ -131,11 +133,13 @@ func (s *solver) lagrange(r *method.Run) (bool, error) {
 		if r.Stopped() {
 			return false, nil
 		}
-		if l.search.Step(l.solve, r.Best()); step%4 != 0 {
+		l.search.Step(l.solve, r.Best())
+		if step%4 != 0 {
 			continue
 		}
 		d := l.repair()
-		if l.crude = min(l.crude*1.01, d.cost); d.cost > l.crude {
+		l.crude = min(l.crude*1.01, d.cost)
+		if d.cost > l.crude {
 			continue
 		}
 		d.fill(func(int) bool { return false })

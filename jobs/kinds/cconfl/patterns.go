@@ -37,7 +37,8 @@ func (f *formulation) price(p *bcp.Point, prices []float64, _ bool) (columns []b
 			}
 			return 0
 		})
-		if least[i] = -profit - prices[f.used+int32(i)]; least[i] < 0 && len(taken) > 0 {
+		least[i] = -profit - prices[f.used+int32(i)]
+		if least[i] < 0 && len(taken) > 0 {
 			columns = append(columns, f.column(i, taken))
 		}
 	}

@@ -53,10 +53,10 @@ func (p *Problem) Plan(options jobs.Options) jobs.Plan {
 type solver struct {
 	*Problem
 	// network has the edges that an optimal tree may need, and origin their places in the problem.
-	network  *arbor.Network
-	origin   []int32
-	gardener *arbor.Gardener
-	paths    *graph.Paths
+	network     *arbor.Network
+	origin      []int32
+	treeBuilder *arbor.TreeBuilder
+	paths       *graph.Paths
 	// cost has a row for each customer, with +Inf for a facility that cannot serve it or does not pay.
 	cost [][]float64
 	// prize has ceiling, which is above the cost of any solution, for a customer that must be served.
@@ -75,11 +75,13 @@ func (p *Problem) newSolver() *solver {
 	var edges []arbor.Edge
 	for e, needless := range whole.Bypassed(make([]float64, p.Nodes), 200) {
 		if !needless {
-			edges, s.origin, s.ceiling = append(edges, p.Edges[e]), append(s.origin, int32(e)), s.ceiling+p.Edges[e].Cost
+			edges = append(edges, p.Edges[e])
+			s.origin = append(s.origin, int32(e))
+			s.ceiling += p.Edges[e].Cost
 		}
 	}
 	s.network = arbor.NewNetwork(int(p.Nodes), edges)
-	s.gardener, s.paths = arbor.NewGardener(s.network, make([]float64, p.Nodes)), graph.NewPaths(s.network.Digraph)
+	s.treeBuilder, s.paths = arbor.NewTreeBuilder(s.network, make([]float64, p.Nodes)), graph.NewPaths(s.network.Digraph)
 	s.paths.From(s.network.Length, -1, p.Root)
 	for _, f := range p.Facilities {
 		s.ceiling += f.Cost
@@ -94,7 +96,9 @@ func (p *Problem) newSolver() *solver {
 				costs[i], most = *c.Costs[i], max(most, *c.Costs[i])
 			}
 		}
-		s.cost, s.prize, s.ceiling = append(s.cost, costs), append(s.prize, prize), s.ceiling+most
+		s.cost = append(s.cost, costs)
+		s.prize = append(s.prize, prize)
+		s.ceiling += most
 	}
 	for k, prize := range s.prize {
 		s.prize[k] = min(prize, s.ceiling)

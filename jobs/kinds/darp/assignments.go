@@ -46,7 +46,8 @@ func (s *solver) newAssignments() *assignments {
 		for k := range f.fleet {
 			once.Add(f.term(k, r), 1)
 		}
-		p.Terms[f.term(-1, r)], p.Rows = bcp.Term{Cost: -1, Upper: 1, Priority: 1}, append(p.Rows, once)
+		p.Terms[f.term(-1, r)] = bcp.Term{Cost: -1, Upper: 1, Priority: 1}
+		p.Rows = append(p.Rows, once)
 	}
 	for _, c := range s.classes {
 		first := slices.Index(f.fleet, c)

@@ -54,7 +54,8 @@ func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
 		var points [][]float64
 		began, known := r.Elapsed(), len(s.cuts.all)
 		enough := func() bool { return len(points) > 0 && r.Elapsed() > began+limit }
-		if bound, _, err = r.ProveMIP(f.model(fixings), bound, enough, func(x []float64) { points = append(points, x) }); err != nil {
+		bound, _, err = r.ProveMIP(f.model(fixings), bound, enough, func(x []float64) { points = append(points, x) })
+		if err != nil {
 			return wire.Outcome{}, err
 		}
 		r.ReportBound(bound, rounds)
@@ -64,12 +65,14 @@ func (s *solver) benders(r *method.Run) (wire.Outcome, error) {
 				return wire.Outcome{}, err
 			}
 		}
-		if limit = min(2*limit, time.Hour); len(s.cuts.all) > known {
+		limit = min(2*limit, time.Hour)
+		if len(s.cuts.all) > known {
 			limit = max(limit/4, shortest)
 		}
 	}
 	outcome := r.Proven(bound)
-	if outcome.Nodes = rounds; last != nil && bound < r.Cutoff() && r.Task.Parts > 0 && 1<<len(fixings) < r.Task.Slots {
+	outcome.Nodes = rounds
+	if last != nil && bound < r.Cutoff() && r.Task.Parts > 0 && 1<<len(fixings) < r.Task.Slots {
 		outcome.Proof.Children = f.divide(fixings, last, outcome.Proof.Bound)
 	}
 	return outcome, nil

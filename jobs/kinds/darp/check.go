@@ -63,7 +63,8 @@ func (p *Problem) checkRoute(route Route, vehicle Vehicles, visited map[int]bool
 				return fmt.Errorf("stop %d is served at %g, before the vehicle arrives at %.2f", i, route.Times[k], arrival/ticks)
 			}
 		}
-		if load += stop.Load; load > vehicle.Capacity {
+		load += stop.Load
+		if load > vehicle.Capacity {
 			return fmt.Errorf("the load of %d at stop %d is above the capacity of %d", load, i, vehicle.Capacity)
 		}
 		if i >= 1 && i <= n {
@@ -73,7 +74,8 @@ func (p *Problem) checkRoute(route Route, vehicle Vehicles, visited map[int]bool
 			if !aboard {
 				return fmt.Errorf("request %d is dropped off, but has not been picked up", i-n)
 			}
-			if delete(boarded, i-n); time-since > float64(p.RideLimit)+slack {
+			delete(boarded, i-n)
+			if time-since > float64(p.RideLimit)+slack {
 				return fmt.Errorf("request %d rides for %.2f, longer than the limit", i-n, (time-since)/ticks)
 			}
 		}

@@ -66,7 +66,8 @@ func (s *cuts) add(c *class, requests []int, most int) []byte {
 	if s.known[string(data)] {
 		return nil
 	}
-	s.known[string(data)], s.all = true, append(s.all, added)
+	s.known[string(data)] = true
+	s.all = append(s.all, added)
 	return data
 }
 
@@ -77,7 +78,8 @@ func (s *cuts) learn(pool []wire.PoolEntry) {
 		}
 		var c cut
 		if wire.DecodeAs(cutVersion, entry.Data, &c) == nil && !slices.ContainsFunc(c.Requests, func(r int) bool { return r < 1 || r > s.n }) {
-			s.known[string(entry.Data)], s.all = true, append(s.all, c)
+			s.known[string(entry.Data)] = true
+			s.all = append(s.all, c)
 		}
 	}
 }
@@ -140,7 +142,8 @@ func (s *cuts) refute(c *class, requests []int, subsets int, stopped func() bool
 	var grow func(chosen, rest []int, size int)
 	grow = func(chosen, rest []int, size int) {
 		if len(chosen) == size {
-			if subsets--; s.fails(c, chosen, stopped) {
+			subsets--
+			if s.fails(c, chosen, stopped) {
 				cores = append(cores, slices.Clone(chosen))
 			}
 			return

@@ -66,7 +66,8 @@ func (p *Problem) timely(gap [][]int, stops []int, duration int) bool {
 			}
 		}
 		for k, i := range stops {
-			if raise(k, p.Stops[i].Earliest); k > 0 {
+			raise(k, p.Stops[i].Earliest)
+			if k > 0 {
 				raise(k, times[k-1]+gap[stops[k-1]][i])
 				raise(0, times[k]-duration)
 			}
@@ -164,7 +165,8 @@ func TestLabelsAndCutsMatchEnumeration(t *testing.T) {
 			sets := p.routable(c.capacity, c.duration)
 			q := query{class: c, prize: make([]float64, 6), together: make([][]int, 6), apart: make([][]int, 6)}
 			for _, r := range s.servable {
-				if q.prize[r] = float64(random.IntN(9)); c.serves[r] {
+				q.prize[r] = float64(random.IntN(9))
+				if c.serves[r] {
 					q.requests = append(q.requests, r)
 				}
 			}

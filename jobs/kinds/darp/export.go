@@ -52,7 +52,8 @@ func (p *Problem) Export() (*model.Model, error) {
 	if slices.ContainsFunc(stops, func(i int) bool { return g.gap[i][i] == 0 }) {
 		place = make([]int32, g.end)
 		for _, i := range stops {
-			if place[i] = m.Column(model.Continuous, 0, float64(len(stops)), "place", i); i > g.n {
+			place[i] = m.Column(model.Continuous, 0, float64(len(stops)), "place", i)
+			if i > g.n {
 				m.difference(m.Row(1, inf, "first", i-g.n), place[i-g.n], place[i])
 			}
 		}
@@ -132,7 +133,8 @@ func (m *compact) vehicle(c *class, k int, arcs [][2]int, assign func(r int, ser
 	for _, arc := range arcs {
 		i, j := arc[0], arc[1]
 		drive, gap := m.Column(model.Integer, 0, 1, "drive", k, i, j), float64(m.gap[i][j])/ticks
-		if m.Add(leaves[i], drive, 1); j < m.end {
+		m.Add(leaves[i], drive, 1)
+		if j < m.end {
 			m.Add(enters[j], drive, 1)
 		}
 		switch {

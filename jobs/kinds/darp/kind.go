@@ -101,7 +101,8 @@ func (p *Problem) Vary(options jobs.Options) (*Problem, error) {
 	}
 	if limit, err := strconv.ParseFloat(options["ride_limit"], 64); err == nil {
 		var whole bool
-		if varied.RideLimit, whole = toTicks(limit); !whole {
+		varied.RideLimit, whole = toTicks(limit)
+		if !whole {
 			return nil, fmt.Errorf("option ride_limit takes at most two decimals, not %v", limit)
 		}
 	}

@@ -113,7 +113,8 @@ func (l *labeller) search(q query, stopped func() bool) (ends []int32, done bool
 	for step := 1; l.queue.Len() > 0; step++ {
 		if step%1024 == 0 {
 			full := 72*len(l.labels)+32*len(l.rides)+8*len(l.marks) > l.room
-			if l.overflowed = l.overflowed || full && q.rough == 0; full || stopped() || q.most > 0 && len(l.labels) > q.most {
+			l.overflowed = l.overflowed || full && q.rough == 0
+			if full || stopped() || q.most > 0 && len(l.labels) > q.most {
 				return ends, false
 			}
 		}
@@ -123,14 +124,16 @@ func (l *labeller) search(q query, stopped func() bool) (ends []int32, done bool
 		}
 		a := l.keep(at)
 		if _, owed := l.marksOf(at); at > 0 && a.count == 1 && slices.Max(owed) == 0 {
-			if ends = append(ends, at); q.all {
+			ends = append(ends, at)
+			if q.all {
 				break
 			}
 		}
 		// A pick-up cannot come after the first drop-off is due.
 		due := never
 		for _, r := range l.ridesOf(&a) {
-			if due = min(due, r.due); r.request > 0 {
+			due = min(due, r.due)
+			if r.request > 0 {
 				l.extend(at, r.to)
 			}
 		}
@@ -145,13 +148,15 @@ func (l *labeller) search(q query, stopped func() bool) (ends []int32, done bool
 }
 
 func (l *labeller) begin(q query) {
-	l.query, l.labels = q, append(l.labels[:0], label{time: l.early[0], parent: -1, count: 1})
+	l.query = q
+	l.labels = append(l.labels[:0], label{time: l.early[0], parent: -1, count: 1})
 	route := ride{to: l.end, left: q.class.duration, due: min(l.late[l.end], l.late[0]+q.class.duration)}
 	if route.left >= l.late[l.end]-l.early[0] {
 		route.left = never
 	}
 	l.stride = 2*l.words + (len(q.subsetRows)+63)/64
-	l.rides, l.marks = append(l.rides[:0], route), append(l.marks[:0], make([]uint64, l.stride)...)
+	l.rides = append(l.rides[:0], route)
+	l.marks = append(l.marks[:0], make([]uint64, l.stride)...)
 	clear(l.subsetRowsOf)
 	for k, t := range q.subsetRows {
 		for _, r := range t.requests {
@@ -201,7 +206,8 @@ func (l *labeller) extend(parent int32, stop int) {
 		if barred, owed := l.marksOf(parent); barred.has(stop) || l.all && !owed.has(stop) {
 			return
 		}
-		if b.aboard ^= l.aboardKey(stop); l.prize == nil {
+		b.aboard ^= l.aboardKey(stop)
+		if l.prize == nil {
 			b.prize++
 		} else {
 			b.prize += l.prize[stop]
@@ -211,7 +217,8 @@ func (l *labeller) extend(parent int32, stop int) {
 	}
 	at := int32(len(l.labels))
 	if l.carry(l.ridesOf(a), &b, gap) && l.mark(&b) {
-		if l.labels = append(l.labels, b); !l.dominated(at) {
+		l.labels = append(l.labels, b)
+		if !l.dominated(at) {
 			key := float64(b.time)
 			if l.all {
 				// The children of the latest label come first, and of those the most urgent.
@@ -339,7 +346,8 @@ func (l *labeller) dominated(at int32) bool {
 	for _, r := range l.ridesOf(b) {
 		chain := key
 		if r.request > 0 {
-			if chain ^= l.aboardKey(r.request); r.request == int(b.stop) || l.rough > 1 {
+			chain ^= l.aboardKey(r.request)
+			if r.request == int(b.stop) || l.rough > 1 {
 				continue
 			}
 		}

@@ -42,7 +42,8 @@ func (p *Problem) gaps() [][]int {
 			// The conversions forbid fused arithmetic, which some machines would round otherwise.
 			dx, dy := to.X-from.X, to.Y-from.Y
 			exact := float64(ticks * math.Sqrt(float64(dx*dx)+float64(dy*dy)))
-			if gap[i][j] = from.Service + int(math.Round(exact)); p.RoundUp {
+			gap[i][j] = from.Service + int(math.Round(exact))
+			if p.RoundUp {
 				gap[i][j] = from.Service + int(math.Ceil(exact-1e-9))
 			}
 		}
@@ -54,7 +55,9 @@ func (p *Problem) newNetwork() *network {
 	n, size := p.requests(), len(p.Stops)
 	g := &network{n: n, end: size - 1, gap: p.gaps(), place: make([]int, size), drive: make([]int, size), times: make([]int, size)}
 	for _, s := range p.Stops {
-		g.early, g.late, g.load = append(g.early, s.Earliest), append(g.late, s.Latest), append(g.load, s.Load)
+		g.early = append(g.early, s.Earliest)
+		g.late = append(g.late, s.Latest)
+		g.load = append(g.load, s.Load)
 		g.ride = append(g.ride, p.RideLimit+s.Service)
 	}
 	for r := 1; r <= n; r++ {
@@ -104,7 +107,8 @@ func (g *network) pickUps(stops []int) []int {
 func (g *network) feasible(c *class, stops []int) bool {
 	times, load := g.times, 0
 	for k, i := range stops {
-		if g.place[i], times[k], load = k, g.early[i], load+g.load[i]; k > 0 {
+		g.place[i], times[k], load = k, g.early[i], load+g.load[i]
+		if k > 0 {
 			gap := g.gap[stops[k-1]][i]
 			g.drive[k], times[k] = g.drive[k-1]+gap, max(times[k], times[k-1]+gap)
 		}
@@ -185,7 +189,8 @@ func (g *network) mostServed() (count int) {
 		time += len(c.vehicles) * g.shift(c)
 	}
 	for _, r := range slices.SortedFunc(slices.Values(g.servable), func(a, b int) int { return cmp.Compare(work[a], work[b]) }) {
-		if time -= work[r]; time >= 0 {
+		time -= work[r]
+		if time >= 0 {
 			count++
 		}
 	}

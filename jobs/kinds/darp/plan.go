@@ -38,15 +38,20 @@ func (g *network) newPlan() *plan {
 
 // set gives a tour a copy of a feasible or empty route.
 func (p *plan) set(t *tour, stops []int) {
-	t.stops, t.length = append(t.stops[:0], stops...), 0
-	t.first, t.last, t.aboard = append(t.first[:0], p.early[0], p.early[p.end]), t.last[:0], t.aboard[:0]
+	t.stops = append(t.stops[:0], stops...)
+	t.length = 0
+	t.first = append(t.first[:0], p.early[0], p.early[p.end])
+	t.last = t.last[:0]
+	t.aboard = t.aboard[:0]
 	if end := len(stops) - 1; end > 1 && p.feasible(t.class, t.stops) {
-		t.first, t.length = append(t.first[:0], p.times[:end+1]...), p.drive[end]
+		t.first = append(t.first[:0], p.times[:end+1]...)
+		t.length = p.drive[end]
 	}
 	load := 0
 	for _, i := range t.stops {
 		load += p.load[i]
-		t.last, t.aboard = append(t.last, p.late[i]), append(t.aboard, load)
+		t.last = append(t.last, p.late[i])
+		t.aboard = append(t.aboard, load)
 	}
 	for k := len(stops) - 2; k >= 0; k-- {
 		t.last[k] = min(t.last[k], t.last[k+1]-p.gap[t.stops[k]][t.stops[k+1]])

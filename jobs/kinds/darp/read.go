@@ -23,7 +23,8 @@ type reader struct{ *native.Words }
 func read(file string, text io.Reader) (*Problem, error) {
 	w, p := reader{native.NewWords(file, text)}, new(Problem)
 	w.Comment, w.Apart = '#', ":"
-	if w.NextLine(); strings.EqualFold(w.Peek(), "|N|") {
+	w.NextLine()
+	if strings.EqualFold(w.Peek(), "|N|") {
 		w.riedler(p)
 	} else {
 		w.cordeau(p)
@@ -49,7 +50,8 @@ func (w reader) place(s *Stop) {
 }
 
 func (w reader) window(s *Stop) {
-	if s.Earliest, s.Latest = w.time("the earliest time"), w.time("the latest time"); s.Earliest > s.Latest {
+	s.Earliest, s.Latest = w.time("the earliest time"), w.time("the latest time")
+	if s.Earliest > s.Latest {
 		w.Fail("the window closes before it opens")
 	}
 }
@@ -89,7 +91,8 @@ func (w reader) cordeau(p *Problem) {
 		}
 	}
 	if n == 0 {
-		if n = count; len(p.Stops) <= 2*n && count%2 == 0 && !slices.ContainsFunc(p.Stops, func(s Stop) bool { return s.Load > 0 }) {
+		n = count
+		if len(p.Stops) <= 2*n && count%2 == 0 && !slices.ContainsFunc(p.Stops, func(s Stop) bool { return s.Load > 0 }) {
 			n /= 2
 		}
 	}

@@ -85,12 +85,14 @@ func (s *solver) improve(r *method.Run, p *plan, steps int) error {
 func (w *walk) step(temperature float64) bool {
 	rise := 0.0
 	for _, t := range w.tours {
-		w.before[t], rise = append(w.before[t][:0], t.stops...), rise-float64(t.length)
+		w.before[t] = append(w.before[t][:0], t.stops...)
+		rise -= float64(t.length)
 	}
 	w.ruin()
 	// Those that were waiting fitted nowhere, so only the changed tours can take them.
 	w.left = append(append(w.left[:0], w.removed...), w.waiting...)
-	if shuffle(w.Random, w.left); w.Random.IntN(3) == 0 {
+	shuffle(w.Random, w.left)
+	if w.Random.IntN(3) == 0 {
 		slices.SortStableFunc(w.left, func(a, b int) int { return cmp.Compare(w.penalty[b], w.penalty[a]) })
 	}
 	w.left = slices.DeleteFunc(w.left, func(r int) bool {
@@ -99,7 +101,8 @@ func (w *walk) step(temperature float64) bool {
 			tours = w.tours
 		}
 		t := w.insert(r, tours, w.Random)
-		if w.out[r] = false; t != nil && !slices.Contains(w.changed, t) {
+		w.out[r] = false
+		if t != nil && !slices.Contains(w.changed, t) {
 			w.changed = append(w.changed, t)
 		}
 		return t != nil
@@ -143,7 +146,8 @@ func (w *walk) ruin() {
 		from := min(max(sort.SearchInts(t.first, time)-w.Random.IntN(count+1), 1), inner+1-count)
 		for _, i := range t.stops[from : from+count] {
 			if r := w.request(i); !w.out[r] {
-				w.out[r], w.removed = true, append(w.removed, r)
+				w.out[r] = true
+				w.removed = append(w.removed, r)
 			}
 		}
 		w.set(t, slices.DeleteFunc(t.stops, func(i int) bool { return i != w.end && w.out[w.request(i)] }))

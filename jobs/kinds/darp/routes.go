@@ -57,13 +57,15 @@ func (s *solver) newRoutes() *routes {
 	for r := 1; r <= s.n; r++ {
 		cover := bcp.AtLeast(1)
 		cover.Terms = []int32{int32(r - 1), f.stopTerm(r)}
-		p.Terms, p.Rows = append(p.Terms, bcp.Term{Cost: 1, Upper: 1, Priority: 1}), append(p.Rows, cover)
+		p.Terms = append(p.Terms, bcp.Term{Cost: 1, Upper: 1, Priority: 1})
+		p.Rows = append(p.Rows, cover)
 	}
 	p.Terms = append(p.Terms, slices.Repeat([]bcp.Term{{Upper: math.Inf(1)}}, s.end+1+len(s.classes))...)
 	for c, class := range s.classes {
 		fleet := bcp.AtMost(float64(len(class.vehicles)))
 		fleet.Add(f.classTerm(c), 1)
-		p.Rows, p.Blocks = append(p.Rows, fleet), append(p.Blocks, fleet.Upper)
+		p.Rows = append(p.Rows, fleet)
+		p.Blocks = append(p.Blocks, fleet.Upper)
 	}
 	f.engine = bcp.New(p)
 	return f
@@ -119,7 +121,8 @@ func (f *routes) query(p *bcp.Point, c int, prices []float64) query {
 		q.subsetRows = append(q.subsetRows, subsetRow{[3]int{int(t.Terms[0]) - f.n, int(t.Terms[1]) - f.n, int(t.Terms[2]) - f.n}, -t.Price})
 	}
 	for _, r := range f.servable {
-		if q.prize[r] = max(prices[f.stopTerm(r)], 0); allowed[r] && p.Lower[r-1] == 0 && (q.prize[r] > 0 || len(q.together[r]) > 0) {
+		q.prize[r] = max(prices[f.stopTerm(r)], 0)
+		if allowed[r] && p.Lower[r-1] == 0 && (q.prize[r] > 0 || len(q.together[r]) > 0) {
 			q.requests = append(q.requests, r)
 		}
 	}
@@ -132,10 +135,10 @@ func (f *routes) price(p *bcp.Point, prices []float64, exact bool) (columns []bc
 		levels, least = []int{0}, make([]float64, len(f.classes))
 	}
 	for c := range f.classes {
-		q, fare := f.query(p, c, prices), -prices[f.classTerm(c)]
+		q, vehiclePrice := f.query(p, c, prices), -prices[f.classTerm(c)]
 		for _, q.rough = range levels {
 			ends, done := l.search(q, p.Stopped)
-			ends = slices.DeleteFunc(ends, func(at int32) bool { return l.labels[at].prize <= fare+1e-9 })
+			ends = slices.DeleteFunc(ends, func(at int32) bool { return l.labels[at].prize <= vehiclePrice+1e-9 })
 			slices.SortStableFunc(ends, func(a, b int32) int { return cmp.Compare(l.labels[b].prize, l.labels[a].prize) })
 			for _, at := range ends[:min(len(ends), columnsPerRound)] {
 				columns = append(columns, f.column(c, l.route(at)))
@@ -145,7 +148,7 @@ func (f *routes) price(p *bcp.Point, prices []float64, exact bool) (columns []bc
 			}
 			if len(ends) > 0 {
 				if exact {
-					least[c] = fare - l.labels[ends[0]].prize
+					least[c] = vehiclePrice - l.labels[ends[0]].prize
 				}
 				break
 			}
@@ -175,7 +178,8 @@ func (f *routes) separate(p *bcp.Point) (cuts []bcp.Row) {
 	// meet counts a request in or out, and returns the shares of the routes on which it is the second.
 	meet := func(r, step int) (share float64) {
 		for _, k := range on[r] {
-			if met[k] += step; met[k] == 2 {
+			met[k] += step
+			if met[k] == 2 {
 				share += p.Shares[k]
 			}
 		}

@@ -73,20 +73,21 @@ func (f frame) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	labeller := f.state.labeller
 	labeller.overflowed = false
 	f.state.cuts.learn(env.Pool())
-	outcome, err := f.Solver.Run(task, cramped{env, labeller})
-	if outcome.Pool = append(outcome.Pool, f.state.cuts.share()...); labeller.overflowed && outcome.Proof != nil {
+	outcome, err := f.Solver.Run(task, overflowEnv{env, labeller})
+	outcome.Pool = append(outcome.Pool, f.state.cuts.share()...)
+	if labeller.overflowed && outcome.Proof != nil {
 		outcome.Proof.Final = true
 	}
 	return outcome, err
 }
 
-// cramped stops a task whose labels have overflowed.
-type cramped struct {
+// overflowEnv stops a task whose labels have overflowed.
+type overflowEnv struct {
 	jobs.Env
 	labeller *labeller
 }
 
-func (c cramped) Stopped() bool { return c.Env.Stopped() || c.labeller.overflowed }
+func (c overflowEnv) Stopped() bool { return c.Env.Stopped() || c.labeller.overflowed }
 
 // load returns the plan of a checked solution.
 func (s *solver) load(solution *Solution) *plan {

@@ -103,12 +103,14 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	}
 	return method.Tree[node]{Encode: node.encode, Expand: func(open *branching.Open[node]) ([]node, bool, error) {
 		x := resumed
-		if resumed = nil; x == nil {
+		resumed = nil
+		if x == nil {
 			x = s.newRelaxation(open)
 		}
 		children, done, err := x.expand(d, open, first)
 		first = false
-		if s.paused = nil; !done && err == nil {
+		s.paused = nil
+		if !done && err == nil {
 			x.key, s.paused = x.node.encode(), x
 		}
 		return children, done, err
@@ -127,7 +129,8 @@ func (x *relaxation) expand(d *design, open *branching.Open[node], first bool) (
 			return nil, false, nil
 		}
 		raised := x.ascent.Step(x.relax, r.Best())
-		if open.Bound = max(open.Bound, x.ascent.Bound); raised {
+		open.Bound = max(open.Bound, x.ascent.Bound)
+		if raised {
 			if err := x.adopt(d); err != nil {
 				return nil, false, err
 			}
@@ -147,10 +150,11 @@ func (x *relaxation) expand(d *design, open *branching.Open[node], first bool) (
 	if err := x.adopt(d); err != nil {
 		return nil, false, err
 	}
-	if open.Bound = max(open.Bound, bound); open.Bound >= r.Cutoff() {
+	open.Bound = max(open.Bound, bound)
+	if open.Bound >= r.Cutoff() {
 		return nil, true, nil
 	}
-	n := x.narrowed(r.Cutoff() - bound)
+	n := x.fixedByReducedCost(r.Cutoff() - bound)
 	if open.Bound-x.opening > max(enough*(r.Cutoff()-x.opening), 1e-9*open.Bound) {
 		return []node{n}, true, nil
 	}

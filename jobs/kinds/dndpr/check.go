@@ -43,13 +43,16 @@ func (p *Problem) follow(pair Pair, route []int32, bought, relay []bool) error {
 		if arc.From != at {
 			return fmt.Errorf("is at node %d, but arc %d starts at node %d", at, a, arc.From)
 		}
-		if at = arc.To; seen[at] {
+		at = arc.To
+		if seen[at] {
 			return fmt.Errorf("visits node %d twice", at)
 		}
-		if covered += arc.Length; !rules.Fits(covered, p.Range) {
+		covered += arc.Length
+		if !rules.Fits(covered, p.Range) {
 			return fmt.Errorf("reaches node %d after %v without a relay, beyond the range %v", at, covered, p.Range)
 		}
-		if seen[at] = true; relay[at] {
+		seen[at] = true
+		if relay[at] {
 			covered = 0
 		}
 	}

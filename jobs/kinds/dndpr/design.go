@@ -26,7 +26,8 @@ func (s *solver) newDesign(r *method.Run) *design {
 
 // ask sets an item's price to a share of its cost.
 func (d *design) ask(item int32, share float64) {
-	if d.asking[item] = share * d.items[item].Cost; d.uses[item] == 0 {
+	d.asking[item] = share * d.items[item].Cost
+	if d.uses[item] == 0 {
 		d.price[item] = d.asking[item]
 	}
 }
@@ -42,12 +43,14 @@ func full(int32) float64 { return 1 }
 // set replaces a pair's route.
 func (d *design) set(k int, route []int32) {
 	for _, item := range d.routes[k] {
-		if d.uses[item]--; d.uses[item] == 0 {
+		d.uses[item]--
+		if d.uses[item] == 0 {
 			d.cost, d.price[item] = d.cost-d.items[item].Cost, d.asking[item]
 		}
 	}
 	for _, item := range route {
-		if d.uses[item]++; d.uses[item] == 1 {
+		d.uses[item]++
+		if d.uses[item] == 1 {
 			d.cost, d.price[item] = d.cost+d.items[item].Cost, 0
 		}
 	}
@@ -70,10 +73,12 @@ func (d *design) relayed(arcs []int32, allowed func(v int32) bool) (route []int3
 				further += d.Arcs[arcs[j]].Length
 			}
 			if further > d.limit {
-				route, covered = append(route, d.relayAt(from)), 0
+				route = append(route, d.relayAt(from))
+				covered = 0
 			}
 		}
-		route, covered = append(route, a), covered+d.Arcs[a].Length
+		route = append(route, a)
+		covered += d.Arcs[a].Length
 	}
 	return route
 }
@@ -111,9 +116,11 @@ func never() bool { return false }
 func (d *design) descend() {
 	for k, calm := 0, 0; calm < len(d.Pairs) && !d.run.Stopped(); k, calm = (k+1)%len(d.Pairs), calm+1 {
 		old, before := d.routes[k], d.cost
-		if d.set(k, nil); d.cost < before {
+		d.set(k, nil)
+		if d.cost < before {
 			if route, found := d.find(k, (before-d.cost)*(1-1e-9)); found {
-				if d.set(k, route); d.cost < before*(1-1e-12) {
+				d.set(k, route)
+				if d.cost < before*(1-1e-12) {
 					calm = 0
 					continue
 				}
@@ -132,7 +139,8 @@ func (d *design) offer() error {
 		if uses == 0 {
 			continue
 		}
-		if d.cost += d.items[item].Cost; d.isRelay(int32(item)) {
+		d.cost += d.items[item].Cost
+		if d.isRelay(int32(item)) {
 			solution.Relays = append(solution.Relays, d.items[item].From)
 		} else {
 			solution.Arcs = append(solution.Arcs, int32(item))

@@ -21,7 +21,8 @@ func enumerate(p *Problem, n node) float64 {
 		if n.shares != nil && n.shares[item*len(p.Pairs)+k] == barred {
 			return
 		}
-		if uses[item]++; uses[item] == 1 {
+		uses[item]++
+		if uses[item] == 1 {
 			cost += price
 		}
 		if cost < best {
@@ -97,7 +98,8 @@ func coverProblem(random *rand.Rand) *Problem {
 	}
 	for range 7 {
 		target := int32(len(p.Nodes))
-		p.Nodes, p.Pairs = append(p.Nodes, Node{}), append(p.Pairs, Pair{0, target})
+		p.Nodes = append(p.Nodes, Node{})
+		p.Pairs = append(p.Pairs, Pair{0, target})
 		for _, hub := range random.Perm(hubs)[:2+random.IntN(6)/5] {
 			p.Arcs = append(p.Arcs, Arc{1 + int32(hub), target, random.Float64(), 2})
 		}
@@ -143,7 +145,7 @@ func TestLoopsAreBranchedAway(t *testing.T) {
 // Heuristics solve small cases at once, which would hide a wrong proof. So here the bound and what it bars are held against
 // enumeration directly.
 func TestNarrowingKeepsTheOptimum(t *testing.T) {
-	narrowed := 0
+	fixedByReducedCost := 0
 	for seed := range kindtest.Seeds(100) {
 		p := []func(*rand.Rand) *Problem{randomProblem, coverProblem}[seed%4/3](rand.New(rand.NewPCG(seed, 2)))
 		s, optimum := p.newSolver(), enumerate(p, node{})
@@ -154,16 +156,16 @@ func TestNarrowingKeepsTheOptimum(t *testing.T) {
 				x.ascent.Step(x.relax, optimum)
 			}
 			bound := x.solve(x.ascent.Best)
-			n, _ = s.decode(x.narrowed(optimum - bound + 1e-9).encode())
+			n, _ = s.decode(x.fixedByReducedCost(optimum - bound + 1e-9).encode())
 			if left := enumerate(p, n); !(bound <= optimum+1e-9) || left > optimum+1e-9 {
 				t.Fatalf("seed %d: the bound is %v and the best that is left %v, but the optimum %v", seed, bound, left, optimum)
 			}
 			if len(s.newRelaxation(&branching.Open[node]{Node: n}).price) < len(x.price) {
-				narrowed++
+				fixedByReducedCost++
 			}
 		}
 	}
-	if narrowed == 0 {
+	if fixedByReducedCost == 0 {
 		t.Error("nothing was barred")
 	}
 }

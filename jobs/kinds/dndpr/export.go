@@ -33,7 +33,8 @@ func (p *Problem) Export() (*model.Model, error) {
 		e.Column(model.Integer, node.Cost, 1, "relay", v)
 	}
 	unit, round := lattice.StepOf(lengths), math.Round
-	if e.exact = unit > 0 && p.Range <= mostLayers*unit; !e.exact {
+	e.exact = unit > 0 && p.Range <= mostLayers*unit
+	if !e.exact {
 		unit, round = e.limit/fewLayers, math.Floor
 	}
 	e.top = int(e.limit / unit * (1 + 1e-12))
@@ -70,11 +71,13 @@ func (e *exporter) flow(k int, pair Pair) {
 		return rows[key{stem, index}]
 	}
 	move := func(column int32, from, to place) {
-		if e.Add(balance[from], column, 1); to.node == pair.To {
+		e.Add(balance[from], column, 1)
+		if to.node == pair.To {
 			return
 		}
 		if _, seen := balance[to]; !seen {
-			balance[to], waiting = e.Row(0, 0, "balance", k, int(to.node), to.layer), append(waiting, to)
+			balance[to] = e.Row(0, 0, "balance", k, int(to.node), to.layer)
+			waiting = append(waiting, to)
 		}
 		e.Add(balance[to], column, -1)
 	}
@@ -93,7 +96,8 @@ func (e *exporter) flow(k int, pair Pair) {
 				move(column, at, place{l.to, at.layer + e.climb[a]})
 				e.Add(row("bought", a, 0, a, -1), column, 1)
 				e.Add(row("once", l.to, 1, a, 0), column, 1)
-				if copies[a] = append(copies[a], column); at.layer > 0 {
+				copies[a] = append(copies[a], column)
+				if at.layer > 0 {
 					e.Add(row("passed", at.node, 1, relay, 1), column, 1) // A route uses every relay that it passes.
 				}
 			}

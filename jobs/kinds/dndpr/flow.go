@@ -56,15 +56,19 @@ func (s *solver) newRelaxation(open *branching.Open[node]) *relaxation {
 		for k, share := range x.node.shares[int(i)*pairs:][:pairs] {
 			if share != barred {
 				x.slotsOf[k] = append(x.slotsOf[k], int32(len(multipliers)))
-				x.pairOf, x.itemOf, multipliers = append(x.pairOf, int32(k)), append(x.itemOf, i), append(multipliers, float64(share)*x.weight[i])
+				x.pairOf = append(x.pairOf, int32(k))
+				x.itemOf = append(x.itemOf, i)
+				multipliers = append(multipliers, float64(share)*x.weight[i])
 			}
 		}
-		if x.first[i+1] = int32(len(multipliers)); x.first[i+1] > x.first[i] {
+		x.first[i+1] = int32(len(multipliers))
+		if x.first[i+1] > x.first[i] {
 			x.live = append(x.live, i)
 		}
 	}
 	for k, slots := range x.slotsOf {
-		if x.nets = append(x.nets, s.newNet(slots, x.itemOf, false)); k == len(s.forbidden) {
+		x.nets = append(x.nets, s.newNet(slots, x.itemOf, false))
+		if k == len(s.forbidden) {
 			s.forbidden = append(s.forbidden, s.newLoops())
 		}
 		// Each loop slows the search, and those of other nodes are mostly of no use here.
@@ -108,7 +112,8 @@ func (x *relaxation) solve(multipliers []float64) float64 {
 		// Rounding must not let the prices sum to more than the cost.
 		scale := x.weight[i] * x.weight[i] / max(sum, 1e-300)
 		for j, u := range own {
-			if x.price[int(x.first[i])+j] = 0; u > 0 {
+			x.price[int(x.first[i])+j] = 0
+			if u > 0 {
 				x.price[int(x.first[i])+j] = u * scale
 			}
 		}
@@ -135,7 +140,8 @@ func (x *relaxation) relax(multipliers, gradient []float64) float64 {
 		for _, slot := range way {
 			i := x.itemOf[slot]
 			x.usage[slot] += mix
-			if gradient[slot] += x.weight[i]; multipliers[slot] == 0 {
+			gradient[slot] += x.weight[i]
+			if multipliers[slot] == 0 {
 				continue
 			}
 			payers := 0
@@ -183,9 +189,9 @@ func (x *relaxation) detours(room float64) []float64 {
 	return extra
 }
 
-// narrowed returns the node with the prices in hand, and without the slots that would cost the room that their bound
+// fixedByReducedCost returns the node with the prices in hand, and without the slots that would cost the room that their bound
 // leaves. Once an item is bought, a pair that keeps away from it has either its price or its detour added to the bound.
-func (x *relaxation) narrowed(room float64) node {
+func (x *relaxation) fixedByReducedCost(room float64) node {
 	n, extra := x.node.clone(), x.detours(room)
 	for _, i := range x.live {
 		unused := 0.0

@@ -120,7 +120,8 @@ next:
 func (s *search) settle(i int32, n *net, price []float64, forbidden *loops) {
 	l := s.labels[i]
 	at := &s.sites[l.node]
-	if s.labels[i].next, at.last = at.last, i; l.loops == 0 {
+	s.labels[i].next, at.last = at.last, i
+	if l.loops == 0 {
 		at.lowest = l.layer
 	}
 	on := l.loops
@@ -135,7 +136,8 @@ func (s *search) settle(i int32, n *net, price []float64, forbidden *loops) {
 		if k.to == l.node {
 			layer, still = 0, l.loops
 		} else if on != 0 {
-			if still = on & forbidden.along[n.items[k.slot]]; still&forbidden.starts[k.to] != 0 {
+			still = on & forbidden.along[n.items[k.slot]]
+			if still&forbidden.starts[k.to] != 0 {
 				continue
 			}
 		}

@@ -55,7 +55,8 @@ func (s *solver) straighten(n *net, way []int32, found func(loop []int32)) []int
 		if s.isRelay(a) {
 			continue
 		}
-		arcs, s.left[s.Arcs[a].From] = append(arcs, a), true
+		arcs = append(arcs, a)
+		s.left[s.Arcs[a].From] = true
 		if to := s.Arcs[a].To; s.left[to] {
 			from := slices.IndexFunc(arcs, func(b int32) bool { return s.Arcs[b].From == to })
 			found(arcs[from:])
@@ -85,7 +86,8 @@ func (s *solver) cheapest(n *net, price []float64, f *loops, pair Pair, ceiling 
 		}
 		way, cost, simple = s.ahead.slots(way, end), s.ahead.labels[end].cost, true
 		learnt := false
-		if s.straighten(n, way, func(loop []int32) { simple, learnt = false, s.forbid(f, loop) || learnt }); !learnt {
+		s.straighten(n, way, func(loop []int32) { simple, learnt = false, s.forbid(f, loop) || learnt })
+		if !learnt {
 			break
 		}
 	}

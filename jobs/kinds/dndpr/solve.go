@@ -55,7 +55,8 @@ func (p *Problem) newSolver() *solver {
 	}
 	var usable, all []int32
 	for i, item := range s.items {
-		if all = append(all, int32(i)); s.isRelay(int32(i)) || item.From != item.To && item.Length <= s.limit {
+		all = append(all, int32(i))
+		if s.isRelay(int32(i)) || item.From != item.To && item.Length <= s.limit {
 			usable = append(usable, int32(i))
 		}
 	}

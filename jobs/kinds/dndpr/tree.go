@@ -45,7 +45,8 @@ func (d *design) regrow() bool {
 // exit returns the last cleared node of a route, or the node -1, with the length from there to a relay or the target.
 func (d *design) exit(k int, cleared map[int32]bool) (end label) {
 	for _, i := range slices.Backward(d.routes[k]) {
-		if end.node = d.items[i].To; cleared[end.node] {
+		end.node = d.items[i].To
+		if cleared[end.node] {
 			return end
 		}
 		end.layer = max(end.layer+d.items[i].Length, 0)
@@ -68,7 +69,8 @@ func (d *design) clearing(pairs []int, centre int32, most int) (cleared map[int3
 	for border := []int32{centre}; len(border) > 0; {
 		at := d.run.Random.IntN(len(border))
 		v := border[at]
-		if border = slices.Delete(border, at, at+1); cleared[v] {
+		border = slices.Delete(border, at, at+1)
+		if cleared[v] {
 			continue
 		}
 		cleared[v] = true
@@ -81,8 +83,10 @@ func (d *design) clearing(pairs []int, centre int32, most int) (cleared map[int3
 				exits = append(exits, end)
 			}
 		}
-		if cleared[v] = len(exits) <= most; cleared[v] {
-			ends, border = exits, append(border, neighbours[v]...)
+		cleared[v] = len(exits) <= most
+		if cleared[v] {
+			ends = exits
+			border = append(border, neighbours[v]...)
 		}
 	}
 	return cleared, ends

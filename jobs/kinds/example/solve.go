@@ -45,7 +45,8 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 		for u := range v {
 			f.Rows[u].Add(int32(len(ends)), 1)
 			f.Rows[v].Add(int32(len(ends)), 1)
-			f.Terms, ends = append(f.Terms, bcp.Term{Cost: p.distance(u, v), Upper: 1, Priority: 1}), append(ends, [2]int32{u, v})
+			f.Terms = append(f.Terms, bcp.Term{Cost: p.distance(u, v), Upper: 1, Priority: 1})
+			ends = append(ends, [2]int32{u, v})
 		}
 	}
 	f.Variables, f.Separate, f.Round = len(f.Terms), s.separate, s.round
@@ -63,7 +64,8 @@ func (s *solver) separate(p *bcp.Point) (cuts []bcp.Row) {
 	}
 	flow.Load(capacity)
 	for city := int32(1); int(city) < len(s.Cities); city++ {
-		if flow.Clear(); flow.Push(0, city, 2) < 2-1e-4 {
+		flow.Clear()
+		if flow.Push(0, city, 2) < 2-1e-4 {
 			cut := bcp.AtLeast(2)
 			for _, a := range flow.SinkCut(nil, city) {
 				cut.Add(a/2, 1)
@@ -122,7 +124,8 @@ func (p *Problem) Export() (*model.Model, error) {
 		if u, v := pair/n, pair%n; u != v {
 			road := b.Column(model.Integer, p.distance(int32(u), int32(v)), 1, "road", u, v)
 			b.Add(leave[u], road, 1)
-			if b.Add(enter[v], road, 1); v > 0 {
+			b.Add(enter[v], road, 1)
+			if v > 0 {
 				later := b.Row(math.Inf(-1), float64(n-1), "later", u, v)
 				b.Add(later, rank[u], 1)
 				b.Add(later, rank[v], -1)

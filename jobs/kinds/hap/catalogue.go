@@ -50,7 +50,8 @@ func (l *list) append(area []int32, load float64) {
 		kept++
 	}
 	for l.last = append(l.last[:kept], area[kept:]...); kept < len(area); kept++ {
-		l.cells, l.loads = append(l.cells, cell{uint16(kept), uint16(area[kept])}), append(l.loads, inf)
+		l.cells = append(l.cells, cell{uint16(kept), uint16(area[kept])})
+		l.loads = append(l.loads, inf)
 	}
 	l.loads[len(l.loads)-1] = load
 }
@@ -68,8 +69,8 @@ func (l *list) each(q *bcp.Query, threshold float64, visit func(area []int32, lo
 	}
 }
 
-// sift returns the admitted areas below a reduced cost, or nil if they need more than so many cells.
-func (l *list) sift(q *bcp.Query, threshold float64, most int) *list {
+// filter returns the admitted areas below a reduced cost, or nil if they need more than so many cells.
+func (l *list) filter(q *bcp.Query, threshold float64, most int) *list {
 	sifted := &list{}
 	l.each(q, threshold, func(area []int32, load, reduced float64) bool {
 		if reduced+q.CutPenalty(area) < threshold && q.Admits(area, len(l.rules)) {
@@ -101,12 +102,14 @@ func (l *list) priceAndChoose(q *bcp.Query, count int) *list {
 		if reduced >= threshold {
 			return true
 		}
-		if reduced += q.CutPenalty(area); reduced < threshold && q.Admits(area, len(l.rules)) {
+		reduced += q.CutPenalty(area)
+		if reduced < threshold && q.Admits(area, len(l.rules)) {
 			best.append(area, load)
-			if costs = append(costs, reduced); len(costs) > 2*count {
+			costs = append(costs, reduced)
+			if len(costs) > 2*count {
 				slices.Sort(costs)
 				costs, threshold = costs[:count], costs[count]
-				best = best.sift(q, threshold, len(best.cells))
+				best = best.filter(q, threshold, len(best.cells))
 			}
 		}
 		return true
@@ -126,7 +129,8 @@ func (c *catalogue) build(r *method.Run) {
 	e := c.explorer
 	if c.all == nil && !c.abandoned {
 		c.estimate = e.estimate()
-		if c.abandoned = c.estimate > 2*maxCells; !c.abandoned {
+		c.abandoned = c.estimate > 2*maxCells
+		if !c.abandoned {
 			room := min(int(1.5*c.estimate), maxCells+2*int(e.stride))
 			c.all, c.pieces = &list{most: inf, cutoff: inf, cells: make([]cell, 0, room), loads: make([]float64, 0, room)}, e.roots()
 		}
@@ -150,7 +154,8 @@ func (c *catalogue) shortest(q *bcp.Query) *list {
 		if !l.serves(q) {
 			return false
 		}
-		if serving = append(serving, l); len(l.cells) < len(shortest.cells) {
+		serving = append(serving, l)
+		if len(l.cells) < len(shortest.cells) {
 			shortest = l
 		}
 		return true
@@ -166,7 +171,8 @@ func (c *catalogue) price(q *bcp.Query) (exact bool) {
 		l.price(q)
 	} else {
 		if c.likely != nil {
-			if c.likely.price(q); q.Improves() {
+			c.likely.price(q)
+			if q.Improves() {
 				return false
 			}
 		}
@@ -177,7 +183,7 @@ func (c *catalogue) price(q *bcp.Query) (exact bool) {
 	}
 	// The other areas of a solution can make up for this one by no more than the least reduced cost each.
 	gap := q.Cutoff() - q.Base - max(q.Most-1, 0)*q.Least[0] + 1e-9*(1+c.explorer.total)
-	if shorter := l.sift(q, gap, min(len(l.cells)*3/4, maxCells/8)); shorter != nil {
+	if shorter := l.filter(q, gap, min(len(l.cells)*3/4, maxCells/8)); shorter != nil {
 		shorter.rules, shorter.fewest, shorter.most, shorter.cutoff = q.Rules, q.Fewest, q.Most, q.Cutoff()
 		c.keep(shorter)
 	}
@@ -187,7 +193,8 @@ func (c *catalogue) price(q *bcp.Query) (exact bool) {
 func (c *catalogue) keep(l *list) {
 	c.lists = append(c.lists, l)
 	for at, cells := len(c.lists)-1, 0; at >= 0; at-- {
-		if cells += len(c.lists[at].cells); cells > maxCells/4 || len(c.lists)-at > maxLists {
+		cells += len(c.lists[at].cells)
+		if cells > maxCells/4 || len(c.lists)-at > maxLists {
 			c.lists = slices.Delete(c.lists, 0, at+1)
 			return
 		}

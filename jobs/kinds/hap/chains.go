@@ -34,7 +34,8 @@ func (s *solver) newDivision(r *method.Run, areas [][]int32, count int) *divisio
 	flood := func(queue []int32) {
 		for ; len(queue) > 0; queue = queue[1:] {
 			if v := queue[0]; !reached[v] {
-				reached[v], queue = true, append(queue, s.neighbours[v]...)
+				reached[v] = true
+				queue = append(queue, s.neighbours[v]...)
 			}
 		}
 	}
@@ -78,7 +79,8 @@ func (d *division) move(v, to int32) {
 		d.members[from] = slices.DeleteFunc(d.members[from], func(w int32) bool { return w == v })
 		d.loads[from] = d.load(d.members[from], none, none)
 	}
-	d.areaOf[v], d.members[to] = to, append(d.members[to], v)
+	d.areaOf[v] = to
+	d.members[to] = append(d.members[to], v)
 	d.loads[to] = d.load(d.members[to], none, none)
 }
 
@@ -96,8 +98,10 @@ func (d *division) judge() (feasible, record bool, err error) {
 	for _, load := range d.loads {
 		sum += load
 	}
-	if record = sum < d.record; record {
-		if d.record = sum; sum-d.total < d.Best() {
+	record = sum < d.record
+	if record {
+		d.record = sum
+		if sum-d.total < d.Best() {
 			err = offerAreas(d.Run, d.members)
 		}
 	}
@@ -221,7 +225,8 @@ func (d *division) eject() bool {
 					}
 					out, cost = earlier.vertex, cost-earlier.cost
 				}
-				if cost += d.change(a, d.load(area, out, l.vertex)); cost < least && d.connected(area, out, l.vertex) {
+				cost += d.change(a, d.load(area, out, l.vertex))
+				if cost < least && d.connected(area, out, l.vertex) {
 					best, to, least = l, a, cost
 				}
 				for k := 0; k < len(area) && earlier == nil; k++ {

@@ -59,7 +59,8 @@ func (p *Problem) checkConnected(s *Solution, areaOf []int) error {
 	for a, area := range s.Areas {
 		for queue := []int32{area[0]}; len(queue) > 0; queue = queue[1:] {
 			if v := queue[0]; !reached[v] {
-				reached[v], queue = true, append(queue, inside[v]...)
+				reached[v] = true
+				queue = append(queue, inside[v]...)
 			}
 		}
 		if at := slices.IndexFunc(area, func(v int32) bool { return !reached[v] }); at >= 0 {

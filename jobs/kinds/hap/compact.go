@@ -25,7 +25,8 @@ func (s *solver) solveCompact(r *method.Run) (wire.Outcome, error) {
 		m, c := b.Finish(), compact{s, areas}
 		p := &bcp.Problem{Offset: m.Offset, Variables: m.NumCols(), Separate: c.separate, Round: c.round}
 		for j, cost := range m.Cost {
-			if p.Terms = append(p.Terms, bcp.Term{Cost: cost, Upper: 1}); m.Type[j] == model.Integer {
+			p.Terms = append(p.Terms, bcp.Term{Cost: cost, Upper: 1})
+			if m.Type[j] == model.Integer {
 				p.Terms[j].Priority = 1
 			}
 		}

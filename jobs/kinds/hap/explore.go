@@ -73,7 +73,8 @@ func (e *explorer) explore(piece bcp.Piece, q *bcp.Query, stopped func() bool, v
 			e.seen[v], e.blocks[v] = true, 1
 		}
 	}
-	if e.value, e.stack = 0, e.stack[:0]; q != nil {
+	e.value, e.stack = 0, e.stack[:0]
+	if q != nil {
 		e.value = -q.Bonus[0]
 	}
 	for _, v := range area {
@@ -91,14 +92,16 @@ func (e *explorer) explore(piece bcp.Piece, q *bcp.Query, stopped func() bool, v
 
 func (e *explorer) enter(v int32) {
 	e.add(v)
-	if e.block(v, 1); e.query != nil {
+	e.block(v, 1)
+	if e.query != nil {
 		e.value -= e.query.Prices[v]
 	}
 }
 
 // block counts a vertex of the area as a reason against itself, and against those that it must not meet.
 func (e *explorer) block(v, change int32) {
-	if e.blocks[v] += change; e.query != nil {
+	e.blocks[v] += change
+	if e.query != nil {
 		for _, w := range e.query.Apart[v] {
 			e.blocks[w] += change
 		}
@@ -109,7 +112,8 @@ func (e *explorer) block(v, change int32) {
 func (e *explorer) meet(v int32) {
 	for _, w := range e.neighbours[v] {
 		if !e.seen[w] {
-			e.seen[w], e.stack = true, append(e.stack, w)
+			e.seen[w] = true
+			e.stack = append(e.stack, w)
 		}
 	}
 }
@@ -134,7 +138,8 @@ func (e *explorer) grow(from, to int) {
 		if bounding && e.load+e.value-e.mostGain(e.stack[at:end]) >= e.query.Least[0] {
 			break
 		}
-		if e.halted = e.halted || e.steps%e.stride == 0 && e.steps > 0 && e.stopped(); e.halted {
+		e.halted = e.halted || e.steps%e.stride == 0 && e.steps > 0 && e.stopped()
+		if e.halted {
 			e.rest = append(e.rest, slices.Concat([]int32{int32(len(e.area))}, e.area, e.banned))
 			break
 		}
@@ -149,7 +154,9 @@ func (e *explorer) grow(from, to int) {
 		}
 		e.remove(len(e.area) - 1)
 		e.block(v, -1)
-		e.stack, e.value, e.banned = e.stack[:end], value, append(e.banned, v)
+		e.stack = e.stack[:end]
+		e.value = value
+		e.banned = append(e.banned, v)
 		e.blocks[v]++
 		*effort += (float64(e.steps-before) - *effort) / 64
 	}
@@ -177,7 +184,8 @@ func (e *explorer) mostGain(candidates []int32) (gain float64) {
 	for at := 0; at < len(queue); at++ {
 		for _, w := range e.neighbours[queue[at]] {
 			if !e.seen[w] && !e.reached[w] && e.blocks[w] == 0 && e.fits(w) {
-				e.reached[w], queue = true, append(queue, w)
+				e.reached[w] = true
+				queue = append(queue, w)
 			}
 		}
 	}
@@ -231,7 +239,8 @@ func (e *explorer) estimate() (areas float64) {
 		}
 		e.stack = append(e.stack[:0], e.order[first])
 		for weight := float64(e.n) / probes; areas < 1e30; {
-			if e.stack = slices.DeleteFunc(e.stack, func(v int32) bool { return !e.fits(v) }); len(e.stack) == 0 {
+			e.stack = slices.DeleteFunc(e.stack, func(v int32) bool { return !e.fits(v) })
+			if len(e.stack) == 0 {
 				break
 			}
 			weight *= float64(len(e.stack))

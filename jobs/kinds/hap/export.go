@@ -27,12 +27,14 @@ func (g *region) assign(b *method.Builder) (areas []rooted, err error) {
 	}
 	var tails, heads []int32
 	for v, list := range g.neighbours {
-		tails, heads = append(tails, slices.Repeat([]int32{int32(v)}, len(list))...), append(heads, list...)
+		tails = append(tails, slices.Repeat([]int32{int32(v)}, len(list))...)
+		heads = append(heads, list...)
 	}
 	network, banned, entries := graph.New(g.n, tails, heads), make([]bool, g.n), 0
 	for _, root := range g.order {
 		vertices, l := g.within(network, root, banned), int(root)
-		if banned[root] = true; len(vertices) == 0 {
+		banned[root] = true
+		if len(vertices) == 0 {
 			continue
 		}
 		area := rooted{root, slices.Repeat([]int32{none}, g.n)}
@@ -47,7 +49,8 @@ func (g *region) assign(b *method.Builder) (areas []rooted, err error) {
 			x := b.Column(model.Integer, cost, 1, "in", l, int(v))
 			area.columns[v], entries = x, entries+2*len(g.of[v])+5*len(g.neighbours[v])
 			b.Add(count+1+v, x, 1)
-			if b.Add(load, x, cost); v == root {
+			b.Add(load, x, cost)
+			if v == root {
 				b.Add(load, x, -g.limit)
 				b.Add(count, x, 1)
 				continue
@@ -64,7 +67,8 @@ func (g *region) assign(b *method.Builder) (areas []rooted, err error) {
 				atMost(b, x, meets[s], "pay", l, int(v), int(s))
 			}
 		}
-		if areas = append(areas, area); entries > maxModel {
+		areas = append(areas, area)
+		if entries > maxModel {
 			return nil, fmt.Errorf("the compact model would have more than %d coefficients", maxModel)
 		}
 	}
@@ -91,7 +95,8 @@ func (g *region) within(network *graph.Digraph, root int32, banned []bool) (vert
 	}
 	length := make([]float64, network.Arcs())
 	for a, v := range network.Head {
-		if length[a] = weight[v]; banned[v] || g.alone[root]+extra[v] > g.limit {
+		length[a] = weight[v]
+		if banned[v] || g.alone[root]+extra[v] > g.limit {
 			length[a] = inf
 		}
 	}
@@ -133,7 +138,8 @@ func (p *Problem) Export() (*model.Model, error) {
 				if area.columns[u] != none {
 					flow := b.Column(model.Continuous, 0, others, "flow", l, int(u), v)
 					b.Add(balance[v], flow, 1)
-					if b.Add(inflow[v], flow, 1); u != area.root {
+					b.Add(inflow[v], flow, 1)
+					if u != area.root {
 						b.Add(balance[u], flow, -1)
 					}
 				}

@@ -24,7 +24,8 @@ func (g *gauge) changed(area []int32, out, in int32) []int32 {
 			g.queue = append(g.queue, v)
 		}
 	}
-	if g.stamp++; in != none {
+	g.stamp++
+	if in != none {
 		g.queue = append(g.queue, in)
 	}
 	return g.queue
@@ -55,7 +56,8 @@ func (g *gauge) connected(area []int32, out, in int32) bool {
 	for at := 0; at < len(reached); at++ {
 		for _, w := range g.neighbours[reached[at]] {
 			if g.vertices[w] == g.stamp {
-				g.vertices[w], reached = 0, append(reached, w)
+				g.vertices[w] = 0
+				reached = append(reached, w)
 			}
 		}
 	}
@@ -77,9 +79,11 @@ func (g *region) newPatch() patch {
 }
 
 func (p *patch) add(v int32) {
-	p.area, p.load = append(p.area, v), p.load+p.extra[v]
+	p.area = append(p.area, v)
+	p.load += p.extra[v]
 	for _, s := range p.of[v] {
-		if p.met[s]++; p.met[s] == 1 {
+		p.met[s]++
+		if p.met[s] == 1 {
 			subset := &p.shared[s]
 			for _, w := range subset.Vertices {
 				p.extra[w] -= subset.Cost
@@ -92,7 +96,8 @@ func (p *patch) add(v int32) {
 func (p *patch) remove(at int) {
 	v, last := p.area[at], len(p.area)-1
 	for _, s := range p.of[v] {
-		if p.met[s]--; p.met[s] == 0 {
+		p.met[s]--
+		if p.met[s] == 0 {
 			subset := &p.shared[s]
 			for _, w := range subset.Vertices {
 				p.extra[w] += subset.Cost

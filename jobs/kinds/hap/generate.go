@@ -116,7 +116,8 @@ func (p *Problem) triangulate(random *rand.Rand) {
 		for u := range at {
 			pairs = append(pairs, Edge{int32(u), int32(len(at))})
 		}
-		at, p.Points = append(at, point), append(p.Points, [2]float64{float64(point[0]) / 100, float64(point[1]) / 100})
+		at = append(at, point)
+		p.Points = append(p.Points, [2]float64{float64(point[0]) / 100, float64(point[1]) / 100})
 	}
 	square := func(e Edge) int64 {
 		dx, dy := at[e.From][0]-at[e.To][0], at[e.From][1]-at[e.To][1]

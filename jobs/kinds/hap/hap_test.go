@@ -28,7 +28,8 @@ func randomProblem(random *rand.Rand, n int32) *Problem {
 	for range random.IntN(4 * int(n)) {
 		cost, subset := random.IntN(12), Subset{}
 		for _, v := range random.Perm(int(n))[:1+random.IntN(min(3, int(n)))] {
-			subset.Vertices, spread = append(subset.Vertices, int32(v)), spread+cost
+			subset.Vertices = append(subset.Vertices, int32(v))
+			spread += cost
 		}
 		subset.Cost = unit * float64(cost)
 		p.Subsets = append(p.Subsets, subset)
@@ -103,7 +104,8 @@ type scaled struct {
 
 func (in scaled) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	s := in.problem.newSolver(options)
-	if s.explorer.stride, s.catalogue.short = 1, 40; s.catalogue.abandoned {
+	s.explorer.stride, s.catalogue.short = 1, 40
+	if s.catalogue.abandoned {
 		s.partition.Guess = func(*bcp.Query) bool { return false }
 	}
 	return hurried{methods.Solver(s, lattice.Lattice{})}, nil
@@ -135,7 +137,8 @@ func TestEveryWayOfPricingGivesTheOptimum(t *testing.T) {
 		} {
 			job.Slots, job.Seed, job.Hurry, job.Observe = 4, seed, true, observe
 			status := kindtest.Expect(t, job, optimum).Status()
-			if nodes = max(nodes, status.Nodes); status.Failures > 0 {
+			nodes = max(nodes, status.Nodes)
+			if status.Failures > 0 {
 				t.Errorf("seed %d: %d tasks failed", seed, status.Failures)
 			}
 		}

@@ -25,7 +25,8 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 			colour++
 		}
 		for _, v := range area {
-			if areaOf[v], picture.Nodes[v] = a, (plot.Node{Label: fmt.Sprint(v), Colour: colour}); p.Points != nil {
+			areaOf[v], picture.Nodes[v] = a, (plot.Node{Label: fmt.Sprint(v), Colour: colour})
+			if p.Points != nil {
 				picture.Nodes[v].At = plot.Point{X: p.Points[v][0], Y: p.Points[v][1]}
 			}
 		}

@@ -85,7 +85,8 @@ func (p *Problem) newRegion() *region {
 	}
 	for v := range int32(n) {
 		slices.Sort(g.neighbours[v])
-		g.neighbours[v], g.order = slices.Compact(g.neighbours[v]), append(g.order, v)
+		g.neighbours[v] = slices.Compact(g.neighbours[v])
+		g.order = append(g.order, v)
 	}
 	slices.SortStableFunc(g.order, func(u, v int32) int {
 		return cmp.Or(cmp.Compare(len(g.neighbours[v]), len(g.neighbours[u])), cmp.Compare(g.alone[v], g.alone[u]))
@@ -126,7 +127,8 @@ func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 }
 
 func (s *solver) guess(q *bcp.Query) (exact bool) {
-	if s.catalogue.build(q.Run); s.catalogue.ready() {
+	s.catalogue.build(q.Run)
+	if s.catalogue.ready() {
 		return s.catalogue.price(q)
 	}
 	// A column that is missed costs the tree a round of search, but a dive only a little quality.
@@ -134,7 +136,7 @@ func (s *solver) guess(q *bcp.Query) (exact bool) {
 	if q.Task.Ticket.Type == wire.Solve && s.catalogue.estimate > maxCells {
 		effort = 8
 	}
-	s.wander(q, effort)
+	s.priceByTabu(q, effort)
 	return false
 }
 

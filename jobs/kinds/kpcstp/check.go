@@ -21,7 +21,8 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 		if e < 0 || int(e) >= len(p.Edges) {
 			return 0, fmt.Errorf("there is no edge %d", e)
 		}
-		ends, objective = append(ends, [2]int32{p.Edges[e].From, p.Edges[e].To}), objective+p.Edges[e].Cost
+		ends = append(ends, [2]int32{p.Edges[e].From, p.Edges[e].To})
+		objective += p.Edges[e].Cost
 	}
 	if err := rules.Tree(s.Nodes, ends); err != nil {
 		return 0, err

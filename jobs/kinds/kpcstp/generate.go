@@ -35,7 +35,8 @@ func writer(n int, connect func(*rand.Rand, *Problem), weighted bool) func(*rand
 			if weighted {
 				node.Weight += float64(random.IntN(10))
 			}
-			p.Nodes, total = append(p.Nodes, node), total+node.Weight
+			p.Nodes = append(p.Nodes, node)
+			total += node.Weight
 		}
 		p.Capacity = math.Floor(total * float64(1+random.IntN(4)) / 5)
 		connect(random, p)

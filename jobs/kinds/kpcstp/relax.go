@@ -132,7 +132,9 @@ func (x *relaxation) span(root int32, spokes []float64) (cost float64) {
 		if x.inside[v] {
 			continue
 		}
-		if x.inside[v], x.order = true, append(x.order, v); v != root {
+		x.inside[v] = true
+		x.order = append(x.order, v)
+		if v != root {
 			cost += key
 		}
 		for _, a := range x.Out(v) {
@@ -150,7 +152,8 @@ func (x *relaxation) span(root int32, spokes []float64) (cost float64) {
 func (x *relaxation) tops() []int32 {
 	top := make([]int32, len(x.parent))
 	for _, v := range x.order {
-		if top[v] = v; x.parent[v] >= 0 {
+		top[v] = v
+		if x.parent[v] >= 0 {
 			top[v] = top[x.parent[v]]
 		}
 	}
@@ -164,14 +167,16 @@ func (x *relaxation) separate(root int32) {
 	var tops []int32
 	for v, top := range x.tops() {
 		if top != root && top != int32(v) {
-			if hanging[top] = append(hanging[top], int32(v)); len(hanging[top]) == 1 {
+			hanging[top] = append(hanging[top], int32(v))
+			if len(hanging[top]) == 1 {
 				tops = append(tops, top)
 			}
 		}
 	}
 	add := func(set []int32) {
 		if key := keyOf(set); !x.known[key] {
-			x.known[key], x.sets = true, append(x.sets, set)
+			x.known[key] = true
+			x.sets = append(x.sets, set)
 			x.search.Add(1)
 		}
 	}

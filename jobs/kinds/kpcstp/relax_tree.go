@@ -69,7 +69,8 @@ func (x *relaxation) expand(r *method.Run, node *branching.Open[[]byte]) (childr
 	}
 	x.restart(state)
 	steps := 80
-	if x.search.Patience = 6; len(r.Task.Node) == 0 && len(open) >= len(state)-1 {
+	x.search.Patience = 6
+	if len(r.Task.Node) == 0 && len(open) >= len(state)-1 {
 		steps, x.search.Patience = 3000, 20
 	}
 	// share is a running mean of how often each node hangs on the root, and unrest of how often it breaks a row.
@@ -80,14 +81,16 @@ func (x *relaxation) expand(r *method.Run, node *branching.Open[[]byte]) (childr
 		}
 		raised := x.search.Step(func(multipliers, gradient []float64) float64 { return x.solve(root, multipliers, gradient) }, r.Best())
 		// The margin is for the rounding of a long sum.
-		if node.Bound = max(node.Bound, x.search.Bound-1e-11*min(math.Abs(x.search.Bound), 1e300)); node.Bound >= r.Cutoff() {
+		node.Bound = max(node.Bound, x.search.Bound-1e-11*min(math.Abs(x.search.Bound), 1e300))
+		if node.Bound >= r.Cutoff() {
 			return nil, true, nil
 		}
 		var rooted []int32
 		for v, top := range x.tops() {
 			share[v], unrest[v] = 0.95*share[v], 0.95*unrest[v]
 			if top == root {
-				share[v], rooted = share[v]+0.05, append(rooted, int32(v))
+				share[v] += 0.05
+				rooted = append(rooted, int32(v))
 			} else if top != int32(v) {
 				unrest[v], unrest[top] = unrest[v]+0.05, unrest[top]+0.05
 			}

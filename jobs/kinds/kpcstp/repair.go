@@ -12,11 +12,13 @@ import (
 func (s *solver) span(in []bool) (t arbor.Tree) {
 	for v, is := range in {
 		if is {
-			t.Nodes, t.Cost = append(t.Nodes, int32(v)), t.Cost-s.prize[v]
+			t.Nodes = append(t.Nodes, int32(v))
+			t.Cost -= s.prize[v]
 		}
 	}
 	var cost float64
-	if t.Edges, cost = s.Span(in, len(t.Nodes), nil); len(t.Edges) < len(t.Nodes)-1 {
+	t.Edges, cost = s.Span(in, len(t.Nodes), nil)
+	if len(t.Edges) < len(t.Nodes)-1 {
 		cost = inf
 	}
 	t.Cost += cost
@@ -30,7 +32,8 @@ func (s *solver) repair(nodes []int32) arbor.Tree {
 		in[v] = true
 	}
 	if s.Root != nil {
-		if in[*s.Root] = true; s.weight[*s.Root] > s.room {
+		in[*s.Root] = true
+		if s.weight[*s.Root] > s.room {
 			return arbor.Tree{Cost: inf}
 		}
 	}
@@ -94,7 +97,8 @@ func (s *solver) trim(in []bool) {
 		if worst < 0 || least >= 0 && s.weigh(t.Nodes) <= s.room {
 			return
 		}
-		if in[worst] = false; degree[worst] == 1 {
+		in[worst] = false
+		if degree[worst] == 1 {
 			link(edge[worst], -1)
 		}
 	}

@@ -41,7 +41,7 @@ func (p *Problem) Plan(options jobs.Options) jobs.Plan {
 
 type solver struct {
 	*Problem
-	*arbor.Gardener
+	*arbor.TreeBuilder
 	// prize and weight are the nodes', and room is the capacity with what rounding may add to a sum.
 	prize, weight []float64
 	room          float64
@@ -50,9 +50,10 @@ type solver struct {
 }
 
 func (p *Problem) newSolver() *solver {
-	s := &solver{Problem: p, Gardener: arbor.NewGardener(p.graph(), nil), room: p.Capacity * (1 + 5e-13)}
+	s := &solver{Problem: p, TreeBuilder: arbor.NewTreeBuilder(p.graph(), nil), room: p.Capacity * (1 + 5e-13)}
 	for _, node := range p.Nodes {
-		s.prize, s.weight = append(s.prize, node.Prize), append(s.weight, node.Weight)
+		s.prize = append(s.prize, node.Prize)
+		s.weight = append(s.weight, node.Weight)
 	}
 	return s
 }
@@ -66,7 +67,8 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 func (s *solver) rooting() arbor.Rooting {
 	rooting := arbor.Rooting{Root: -1}
 	for v, prize := range s.prize {
-		if rooting.Leaf = append(rooting.Leaf, prize > 0); prize > 0 {
+		rooting.Leaf = append(rooting.Leaf, prize > 0)
+		if prize > 0 {
 			rooting.Tops = append(rooting.Tops, int32(v))
 		}
 	}

@@ -25,7 +25,8 @@ func (s *solver) tabu(r *method.Run) (bool, error) {
 	spanning := func(first, second []int32, without int32, count int) (cost float64) {
 		for sets.Reset(); count > 0; {
 			if len(first) == 0 || len(second) > 0 && edges[second[0]].Cost < edges[first[0]].Cost {
-				if first, second = second, first; len(first) == 0 {
+				first, second = second, first
+				if len(first) == 0 {
 					return inf
 				}
 			}
@@ -78,7 +79,8 @@ func (s *solver) tabu(r *method.Run) (bool, error) {
 		}
 		tenure = min(max(tenure+cmp.Compare(least, t.Cost), shortest), longest)
 		in[best], freeAt[best] = !in[best], step+1+r.Random.IntN(tenure)
-		if t = s.span(in); s.weigh(t.Nodes) <= s.room {
+		t = s.span(in)
+		if s.weigh(t.Nodes) <= s.room {
 			if err := s.offer(r, t); err != nil {
 				return false, err
 			}

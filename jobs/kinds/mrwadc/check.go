@@ -44,7 +44,9 @@ func (p *Problem) checkTree(tree Tree, reached map[int32]bool) (cost float64, er
 		case len(leaving[arc.From]) >= int(p.Splits[arc.From]):
 			return 0, fmt.Errorf("more arcs leave node %d than its split limit of %d", arc.From, p.Splits[arc.From])
 		}
-		entered[arc.To], leaving[arc.From], cost = true, append(leaving[arc.From], arc), cost+arc.Cost
+		entered[arc.To] = true
+		leaving[arc.From] = append(leaving[arc.From], arc)
+		cost += arc.Cost
 	}
 	delays := map[int32]float64{p.Source: 0}
 	for queue := slices.Clone(leaving[p.Source]); len(queue) > 0; queue = queue[1:] {

@@ -81,7 +81,8 @@ func (c class) network(random *rand.Rand) *Problem {
 				break
 			}
 			arc := &p.Arcs[free[random.IntN(len(free))]]
-			arc.Busy, walk = append(arc.Busy, l), append(walk, arc.To)
+			arc.Busy = append(arc.Busy, l)
+			walk = append(walk, arc.To)
 		}
 	}
 	return p
@@ -101,7 +102,8 @@ func (c class) request(random *rand.Rand, p *Problem) bool {
 	fastest := func(l int32) []float64 {
 		delays := make([]float64, len(p.Arcs))
 		for a, arc := range p.Arcs {
-			if delays[a] = arc.Delay; slices.Contains(arc.Busy, l) {
+			delays[a] = arc.Delay
+			if slices.Contains(arc.Busy, l) {
 				delays[a] = inf
 			}
 		}

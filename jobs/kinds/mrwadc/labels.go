@@ -108,9 +108,11 @@ func (l *labelling) store() {
 	first, places := len(l.labels), make([]int32, len(l.drafts))
 	for v, front := range l.fronts {
 		for _, at := range front {
-			places[at], l.labels = int32(len(l.labels)), append(l.labels, l.drafts[at].label)
+			places[at] = int32(len(l.labels))
+			l.labels = append(l.labels, l.drafts[at].label)
 		}
-		l.fronts[v], l.starts = front[:0], append(l.starts, int32(len(l.labels)))
+		l.fronts[v] = front[:0]
+		l.starts = append(l.starts, int32(len(l.labels)))
 	}
 	for at := first; at < len(l.labels); at++ {
 		if left := &l.labels[at].left; *left < none {
@@ -184,13 +186,15 @@ func (l *labelling) offer(v int32, tree label) {
 	}
 	kept := place
 	for _, at := range front[place:] {
-		if l.drafts[at].beaten = tree.dominates(&l.drafts[at].label); !l.drafts[at].beaten {
+		l.drafts[at].beaten = tree.dominates(&l.drafts[at].label)
+		if !l.drafts[at].beaten {
 			front[kept] = at
 			kept++
 		}
 	}
 	l.heap.Push(int32(len(l.drafts)), tree.cost)
-	l.fronts[v], l.drafts = slices.Insert(front[:kept], place, int32(len(l.drafts))), append(l.drafts, draft{label: tree, node: v})
+	l.fronts[v] = slices.Insert(front[:kept], place, int32(len(l.drafts)))
+	l.drafts = append(l.drafts, draft{label: tree, node: v})
 }
 
 // appendArcs adds those of a label's tree.

@@ -95,7 +95,8 @@ func expectBothPricings(t *testing.T, c kindtest.Case, seed uint64) (nodes int64
 		options := jobs.Options{"method": "trees", "pricing": pricing}
 		job := inline.Job{Instance: kindtest.Read(t, Kind, c.Text), Options: options, Slots: 4, Seed: seed, Hurry: true}
 		status := kindtest.Expect(t, job, c.Optimum).Status()
-		if nodes = status.Nodes; status.Failures > 0 || t.Failed() {
+		nodes = status.Nodes
+		if status.Failures > 0 || t.Failed() {
 			t.Fatalf("seed %d: %d tasks failed on\n%s", seed, status.Failures, c.Text)
 		}
 	}
@@ -133,7 +134,9 @@ func TestNoTreeEntersANodeTwice(t *testing.T) {
 func TestALargeSplitLimitBindsToo(t *testing.T) {
 	p := &Problem{Wavelengths: 2, Limit: 2, Alpha: 0.5, Splits: []int32{1, 3}, Arcs: []Arc{{To: 1, Cost: 10}}}
 	for d := int32(2); d < 7; d++ {
-		p.Destinations, p.Splits, p.Arcs = append(p.Destinations, d), append(p.Splits, 0), append(p.Arcs, Arc{From: 1, To: d, Cost: 1})
+		p.Destinations = append(p.Destinations, d)
+		p.Splits = append(p.Splits, 0)
+		p.Arcs = append(p.Arcs, Arc{From: 1, To: d, Cost: 1})
 	}
 	expectBothPricings(t, kindtest.Case{Text: p.text(), Optimum: 13.5}, 0)
 }

@@ -51,7 +51,8 @@ func (p *Problem) newNetwork() *network {
 	n.entering, n.place = make([][]int32, len(p.Splits)), slices.Repeat([]int32{none}, len(p.Splits))
 	delays := make([]float64, len(p.Arcs))
 	for a, arc := range p.Arcs {
-		if delays[a] = arc.Delay; arc.To == p.Source || arc.To == arc.From || p.Splits[arc.From] == 0 {
+		delays[a] = arc.Delay
+		if arc.To == p.Source || arc.To == arc.From || p.Splits[arc.From] == 0 {
 			delays[a] = inf
 		}
 	}
@@ -60,7 +61,8 @@ func (p *Problem) newNetwork() *network {
 	n.earliest = forward.Distance
 	for i, d := range p.Destinations {
 		backward.From(delays, none, d)
-		n.place[d], n.remaining = int32(i), append(n.remaining, slices.Clone(backward.Distance))
+		n.place[d] = int32(i)
+		n.remaining = append(n.remaining, slices.Clone(backward.Distance))
 	}
 	backward.From(delays, none, p.Destinations...)
 	busy := make([][]int32, p.Wavelengths)
@@ -80,12 +82,15 @@ func (p *Problem) newNetwork() *network {
 		key := fmt.Sprint(arcs)
 		b, has := known[key]
 		if !has {
-			b, known[key], n.bands = len(n.bands), len(n.bands), append(n.bands, band{busy: map[int32]bool{}})
+			b = len(n.bands)
+			known[key] = len(n.bands)
+			n.bands = append(n.bands, band{busy: map[int32]bool{}})
 			for _, a := range arcs {
 				n.bands[b].busy[a] = true
 			}
 		}
-		n.bands[b].wavelengths, n.bandOf = append(n.bands[b].wavelengths, int32(l)), append(n.bandOf, b)
+		n.bands[b].wavelengths = append(n.bands[b].wavelengths, int32(l))
+		n.bandOf = append(n.bandOf, b)
 	}
 	return n
 }
@@ -114,7 +119,9 @@ func (n *network) part(band int, arcs, served []int32) bcp.Part {
 				break
 			}
 			delete(via, v)
-			part.Detail, length, v = append(part.Detail, a), length+n.Arcs[a].Cost, n.Arcs[a].From
+			part.Detail = append(part.Detail, a)
+			length += n.Arcs[a].Cost
+			v = n.Arcs[a].From
 		}
 	}
 	slices.Sort(part.Detail)

@@ -62,7 +62,8 @@ func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	for _, arcs := range n.entering {
 		dearest := 0.0
 		for _, a := range arcs {
-			dearest, costs = max(dearest, p.Arcs[a].Cost), append(costs, p.Alpha*p.Arcs[a].Cost)
+			dearest = max(dearest, p.Arcs[a].Cost)
+			costs = append(costs, p.Alpha*p.Arcs[a].Cost)
 		}
 		longest += dearest
 	}
@@ -129,10 +130,12 @@ func (s *solver) parts(data []byte) (parts []bcp.Part, err error) {
 		var served []int32
 		for _, a := range tree.Arcs {
 			if i := s.place[s.Arcs[a].To]; i != none && !taken[i] {
-				taken[i], served = true, append(served, i)
+				taken[i] = true
+				served = append(served, i)
 			}
 		}
-		if slices.Sort(served); len(served) > 0 {
+		slices.Sort(served)
+		if len(served) > 0 {
 			parts = append(parts, s.part(s.bandOf[tree.Wavelength], tree.Arcs, served))
 		}
 	}

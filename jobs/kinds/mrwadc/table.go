@@ -60,7 +60,8 @@ func (t *table) begin(band, set int, watched []int32) {
 			barred = append(barred, d)
 		}
 	}
-	if t.abandoned = len(watched) > 64; !t.abandoned {
+	t.abandoned = len(watched) > 64
+	if !t.abandoned {
 		t.work, t.target = t.newLabelling(band, terminals, barred, watched), set
 	}
 }
@@ -70,7 +71,8 @@ func (t *table) finish(q *bcp.Query) bool {
 	const stride = 16
 	l := t.work
 	for !l.done() {
-		if l.step(); len(l.labels) > maxLabels {
+		l.step()
+		if len(l.labels) > maxLabels {
 			t.work, t.abandoned = nil, true
 			return false
 		}
@@ -108,10 +110,12 @@ func (t *table) overused(arcs []int32) (nodes []int32) {
 	entered, left := map[int32]int32{}, map[int32]int32{}
 	for _, a := range arcs {
 		u, v := t.Arcs[a].From, t.Arcs[a].To
-		if entered[v]++; entered[v] > 1 {
+		entered[v]++
+		if entered[v] > 1 {
 			nodes = append(nodes, v)
 		}
-		if left[u]++; left[u] > t.Splits[u] {
+		left[u]++
+		if left[u] > t.Splits[u] {
 			nodes = append(nodes, u)
 		}
 	}
@@ -128,7 +132,8 @@ func (t *table) profits(q *bcp.Query) (profits []float64, served []int) {
 		items = items[:0]
 		for rest := set; rest != 0; rest &= rest - 1 {
 			i := bits.TrailingZeros(uint(rest))
-			items, sum = append(items, int32(i)), sum+q.Prices[i]
+			items = append(items, int32(i))
+			sum += q.Prices[i]
 			if less := set ^ 1<<i; profits[less] > profits[set] {
 				profits[set], served[set] = profits[less], served[less]
 			}
@@ -161,7 +166,8 @@ func (t *table) price(q *bcp.Query, bands ...int) bool {
 		}
 		if e := t.entries[band][best]; best != 0 {
 			if nodes := t.overused(e.arcs); len(nodes) > 0 || !t.allFree(e.arcs, band) {
-				if t.doubted = e; len(nodes) > 0 {
+				t.doubted = e
+				if len(nodes) > 0 {
 					band = e.band // That is a fault on all bands that share the entry.
 				}
 				t.begin(band, best, slices.Concat(e.watched, nodes))

@@ -68,7 +68,8 @@ func (p *pruner) price(q *bcp.Query) {
 				for !l.done() {
 					l.step()
 				}
-				l.drafts, p.paths[band] = nil, append(p.paths[band], l)
+				l.drafts = nil
+				p.paths[band] = append(p.paths[band], l)
 			}
 			p.band = band
 			p.search(min(20*len(p.Destinations), 200))
@@ -96,7 +97,8 @@ func (p *pruner) weigh() (groups [][]int32) {
 			sum += q.Prices[i]
 		}
 		if sum > 0 && !q.Closed[all[at][0]] && q.Admits(slices.Concat(chosen, all[at]), 0) {
-			groups, chosen = append(groups, all[at]), append(chosen, all[at]...)
+			groups = append(groups, all[at])
+			chosen = append(chosen, all[at]...)
 			for _, i := range all[at] {
 				p.worth[p.Destinations[i]] = sum / float64(len(all[at]))
 			}
@@ -104,7 +106,8 @@ func (p *pruner) weigh() (groups [][]int32) {
 		}
 	}
 	for _, v := range p.keys {
-		if p.lure[v] = p.worth[v]; p.Splits[v] > 1 {
+		p.lure[v] = p.worth[v]
+		if p.Splits[v] > 1 {
 			p.lure[v] += most * q.Random.Float64() * q.Random.Float64()
 		}
 	}
@@ -113,7 +116,8 @@ func (p *pruner) weigh() (groups [][]int32) {
 
 func (p *pruner) search(steps int) {
 	groups, random := p.weigh(), p.query.Random
-	p.nodes, p.step = append(p.nodes[:0], p.Source), p.step+100
+	p.nodes = append(p.nodes[:0], p.Source)
+	p.step += 100
 	for record := inf; steps > 0 && len(groups) > 0 && (steps%16 > 0 || !p.query.Stopped()); steps-- {
 		p.step++
 		leaf, best := int32(none), p.bestPath(inf)
@@ -159,9 +163,12 @@ func (p *pruner) note(groups [][]int32, record float64) float64 {
 			continue
 		}
 		for _, i := range group {
-			served, value = append(served, i), value-p.query.Prices[i]
+			served = append(served, i)
+			value -= p.query.Prices[i]
 			for v := p.Destinations[i]; !needed[v]; v = p.Arcs[p.via[v]].From {
-				needed[v], arcs, value = true, append(arcs, p.via[v]), value+p.Alpha*p.Arcs[p.via[v]].Cost
+				needed[v] = true
+				arcs = append(arcs, p.via[v])
+				value += p.Alpha * p.Arcs[p.via[v]].Cost
 			}
 		}
 	}
@@ -208,7 +215,8 @@ func (p *pruner) bestPath(below float64) move {
 func (p *pruner) allows(paths *labelling, at int32) bool {
 	first, last := paths.labels[at].arc, int32(none)
 	for l := &paths.labels[at]; l.arc != none; l = &paths.labels[l.left] {
-		if last = l.arc; p.via[p.Arcs[last].To] != none {
+		last = l.arc
+		if p.via[p.Arcs[last].To] != none {
 			return false
 		}
 	}
@@ -227,7 +235,9 @@ func (p *pruner) attach(path []int32) {
 func (p *pruner) cut(leaf int32) (path []int32, change float64) {
 	for v := leaf; v == leaf || v != p.Source && p.degree[v] == 0 && p.lure[v] == 0; {
 		arc := &p.Arcs[p.via[v]]
-		path, change, p.via[v] = append(path, p.via[v]), change+p.worth[v]-p.Alpha*arc.Cost, none
+		path = append(path, p.via[v])
+		change = change + p.worth[v] - p.Alpha*arc.Cost
+		p.via[v] = none
 		v = arc.From
 		p.degree[v]--
 	}

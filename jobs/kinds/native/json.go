@@ -78,8 +78,10 @@ func ReadJSON(name string, text io.Reader, kind string, into interface{ Validate
 		at := kindField.FindIndex(data)[0]
 		return input.Errorf(name, 1+bytes.Count(data[:at], []byte("\n")), "this file is of kind %s, not %s", input.Quote(found), kind)
 	}
-	if err = r.read(data, into); err == nil {
-		if err = into.Validate(); err == nil {
+	err = r.read(data, into)
+	if err == nil {
+		err = into.Validate()
+		if err == nil {
 			return nil
 		}
 		// A second reading stops at the value that is at fault.
@@ -310,7 +312,8 @@ func writeAll(b *bytes.Buffer, brackets string, count int, newline string, write
 }
 
 func writeValue(b *bytes.Buffer, v reflect.Value, newline string) {
-	switch v = reflect.Indirect(v); v.Kind() {
+	v = reflect.Indirect(v)
+	switch v.Kind() {
 	case reflect.Invalid:
 		b.WriteString("null")
 	case reflect.Struct:

@@ -193,7 +193,8 @@ func (in *instance[P, S]) ReadSolution(name string, text io.Reader) (jobs.Claim,
 func (in *instance[P, S]) WriteSolution(w io.Writer, data []byte) (err error) {
 	file := solutionFile[S]{Infeasible: data == nil}
 	if data != nil {
-		if file.Solution, err = Decode[S](data); err != nil {
+		file.Solution, err = Decode[S](data)
+		if err != nil {
 			return err
 		}
 		objective, err := in.problem.Check(file.Solution)

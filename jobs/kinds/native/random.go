@@ -13,12 +13,14 @@ func ConnectedGraph(random *rand.Rand, nodes, edges int) (ends [][2]int32) {
 		u := random.IntN(v)
 		if len(ends)+1 >= nodes {
 			// Every pair is to be as likely as any other.
-			if u = random.IntN(nodes); u >= v {
+			u = random.IntN(nodes)
+			if u >= v {
 				continue
 			}
 		}
 		if !has[[2]int{u, v}] {
-			has[[2]int{u, v}], ends = true, append(ends, [2]int32{int32(name[u]), int32(name[v])})
+			has[[2]int{u, v}] = true
+			ends = append(ends, [2]int32{int32(name[u]), int32(name[v])})
 		}
 	}
 	return ends

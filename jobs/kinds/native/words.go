@@ -110,7 +110,8 @@ func (w *Words) EndLine() {
 
 // Fail notes a fault on the current line, unless there is one already.
 func (w *Words) Fail(format string, args ...any) {
-	if w.words = nil; w.err == nil {
+	w.words = nil
+	if w.err == nil {
 		w.err = w.lines.Errorf(format, args...)
 	}
 }

@@ -35,7 +35,8 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 				senders = nil
 				for v, distance := range distances {
 					if !hears[v] && !math.IsInf(distance, 1) {
-						if hears[v] = true; relay[v] {
+						hears[v] = true
+						if relay[v] {
 							senders = append(senders, int32(v))
 						}
 					}

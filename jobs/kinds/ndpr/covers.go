@@ -34,10 +34,12 @@ const (
 func (c *covers) separate(p *bcp.Point) (cuts []bcp.Row) {
 	c.support, c.unused = c.support[:0], c.unused[:0]
 	for item, value := range p.X[:len(c.cost)] {
-		switch c.on[item] = value > 1-bcp.Tolerance; {
+		c.on[item] = value > 1-bcp.Tolerance
+		switch {
 		case value < bcp.Tolerance:
 			c.unused = append(c.unused, int32(item))
-			if c.key[item] = c.cost[item] * (1 + p.Random.Float64()); p.Upper[item] == 0 {
+			c.key[item] = c.cost[item] * (1 + p.Random.Float64())
+			if p.Upper[item] == 0 {
 				c.key[item] += 1e30
 			}
 		case !c.on[item]:
@@ -62,7 +64,8 @@ func (c *covers) separate(p *bcp.Point) (cuts []bcp.Row) {
 		// Relays and edges take turns at being favoured, as a cover may be of either or of both.
 		favour := []float64{1, 100, 0.01, 3}[p.Random.IntN(4)]
 		for _, item := range c.support {
-			if c.key[item] = -p.X[item] * (1 + p.Random.Float64()/2); item >= c.edges {
+			c.key[item] = -p.X[item] * (1 + p.Random.Float64()/2)
+			if item >= c.edges {
 				c.key[item] *= favour
 			}
 		}
@@ -88,10 +91,13 @@ func (c *covers) find(x []float64, pair Pair) (cover []int32) {
 		cover = cover[:0]
 		for at, item := range c.support {
 			if c.add(item) {
-				if c.undo(item); top < 0 || x[item] > x[c.support[top]] {
+				c.undo(item)
+				if top < 0 || x[item] > x[c.support[top]] {
 					top = at
 				}
-				if cover, weight = append(cover, item), weight+x[item]; weight > heaviest {
+				cover = append(cover, item)
+				weight += x[item]
+				if weight > heaviest {
 					break
 				}
 			}

@@ -79,7 +79,8 @@ func (b *builder) walk(from, to int32, weight []float64) (items []int32) {
 		if s.used >= b.shortest[s.node] {
 			continue
 		}
-		if b.shortest[s.node] = s.used; s.used > 0 && b.on[b.relay(s.node)] {
+		b.shortest[s.node] = s.used
+		if s.used > 0 && b.on[b.relay(s.node)] {
 			push(step{s.node, b.relay(s.node), at, 0}, total)
 			continue
 		} else if s.used > 0 {
@@ -137,8 +138,11 @@ func (b *builder) shed(r *method.Run, weight []float64) (d design) {
 	}
 	slices.SortStableFunc(items, func(i, j int32) int { return cmp.Compare(weight[j], weight[i]) })
 	for at, item := range items {
-		if b.on[item] = false; at >= 100 && r.Stopped() || !b.feasible() {
-			b.on[item], d.items, d.cost = true, append(d.items, item), d.cost+b.cost[item]
+		b.on[item] = false
+		if at >= 100 && r.Stopped() || !b.feasible() {
+			b.on[item] = true
+			d.items = append(d.items, item)
+			d.cost += b.cost[item]
 		}
 	}
 	return d

@@ -45,7 +45,8 @@ func cabral(width, height, pairs int, reach float64) func(*rand.Rand) *Problem {
 			p.Edges = append(p.Edges, Edge{int32(u), int32(v), float64(10 + random.IntN(21)), float64(10 + random.IntN(21))})
 		}
 		for v := range width * height {
-			if p.Nodes = append(p.Nodes, Node{float64(70 + random.IntN(71)), float64(v % width), float64(v / width)}); v%width > 0 {
+			p.Nodes = append(p.Nodes, Node{float64(70 + random.IntN(71)), float64(v % width), float64(v / width)})
+			if v%width > 0 {
 				join(v-1, v)
 			}
 			if v >= width {
@@ -71,7 +72,8 @@ func scatter(random *rand.Rand, nodes, longest int) *Problem {
 					p.Edges = append(p.Edges, Edge{From: int32(u), To: v, Length: math.Round(math.Sqrt(float64(10000*(dx*dx+dy*dy)))) / 100})
 				}
 			}
-			p.Nodes, p.Pairs = append(p.Nodes, at), append(p.Pairs, Pair{0, v})
+			p.Nodes = append(p.Nodes, at)
+			p.Pairs = append(p.Pairs, Pair{0, v})
 		}
 		if len(p.network().demands) == 0 {
 			p.Pairs = nil
@@ -85,7 +87,8 @@ func konak(nodes, pairs, reach int, opposed bool) func(*rand.Rand) *Problem {
 		p := scatter(random, nodes, reach)
 		p.Range = float64(reach)
 		for e, edge := range p.Edges {
-			if p.Edges[e].Cost = edge.Length; opposed {
+			p.Edges[e].Cost = edge.Length
+			if opposed {
 				p.Edges[e].Cost = (float64(100*reach) - math.Round(100*edge.Length)) / 100
 			}
 		}
@@ -118,7 +121,8 @@ func arlp(nodes, free, oneIn int) func(*rand.Rand) *Problem {
 		p.Range = 50
 		for e := range p.Edges {
 			edge := &p.Edges[e]
-			if edge.Length = math.Ceil(edge.Length); random.IntN(100) >= free {
+			edge.Length = math.Ceil(edge.Length)
+			if random.IntN(100) >= free {
 				edge.Cost = normal(random, edge.Length, 5)
 				total, paid = total+edge.Cost, paid+1
 			}

@@ -49,7 +49,8 @@ func (s *solver) newLinks() *links {
 	distance, free := s.distances(func(int32) bool { return true }), s.distances(func(e int32) bool { return s.cost[e] == 0 })
 	var tail, head []int32
 	for v := range int32(s.Nodes) {
-		tail, head = append(tail, 2*v), append(head, 2*v+1)
+		tail = append(tail, 2*v)
+		head = append(head, 2*v+1)
 	}
 	for u := range int32(s.Nodes) {
 		for v := range u {
@@ -66,7 +67,10 @@ func (s *solver) newLinks() *links {
 				b.first, b.edges = int32(l.Variables+len(l.needs)), slices.Compact(b.edges)
 				l.needs = append(append(l.needs, -1), b.edges...)
 			}
-			l.links, l.Blocks, tail, head = append(l.links, b), append(l.Blocks, 1), append(tail, 2*u+1, 2*v+1), append(head, 2*v, 2*u)
+			l.links = append(l.links, b)
+			l.Blocks = append(l.Blocks, 1)
+			tail = append(tail, 2*u+1, 2*v+1)
+			head = append(head, 2*v, 2*u)
 		}
 	}
 	l.split = graph.New(2*s.Nodes, tail, head)
@@ -90,7 +94,8 @@ func (l *links) separate(p *bcp.Point) (cuts []bcp.Row) {
 	copy(l.capacity, p.X[l.edges:len(l.cost)])
 	byLink := l.capacity[l.Nodes:]
 	for at, b := range l.links {
-		if byLink[2*at] = 1; b.first >= 0 {
+		byLink[2*at] = 1
+		if b.first >= 0 {
 			byLink[2*at] = p.X[b.first]
 		}
 	}
@@ -110,7 +115,8 @@ func (l *links) separate(p *bcp.Point) (cuts []bcp.Row) {
 			if len(cuts) >= enough || len(cuts) > 0 && p.Stopped() {
 				return cuts
 			}
-			if l.flow.Clear(); l.flow.Push(2*d.source+1, 2*v, 1) >= 1-violation {
+			l.flow.Clear()
+			if l.flow.Push(2*d.source+1, 2*v, 1) >= 1-violation {
 				continue
 			}
 			cut := bcp.AtLeast(1)
@@ -139,7 +145,8 @@ func (l *links) price(p *bcp.Point, prices []float64, exact bool) (columns []bcp
 		}
 		worth := prices[b.first]
 		for a := range l.weight {
-			if l.weight[a] = 0; l.cost[a/2] > 0 {
+			l.weight[a] = 0
+			if l.cost[a/2] > 0 {
 				l.weight[a] = inf
 			}
 		}
@@ -150,7 +157,8 @@ func (l *links) price(p *bcp.Point, prices []float64, exact bool) (columns []bcp
 					l.weight[2*e], l.weight[2*e+1] = w, w
 				}
 			}
-			if l.limited.From(b.from, l.weight, l.length, l.limit, worth); l.limited.Weight(b.to) == inf {
+			l.limited.From(b.from, l.weight, l.length, l.limit, worth)
+			if l.limited.Weight(b.to) == inf {
 				return 0
 			}
 			column := bcp.Column{Block: at, Sum: bcp.Sum{Terms: []int32{b.first}}}

@@ -26,10 +26,12 @@ func (s *solver) newMaster() *master {
 			term.Priority = 2
 			count.Add(int32(item), 1)
 		}
-		m.Terms, m.Ceiling = append(m.Terms, term), m.Ceiling+cost
+		m.Terms = append(m.Terms, term)
+		m.Ceiling += cost
 	}
 	count.Add(int32(len(m.Terms)), -1)
-	m.Terms, m.Rows = append(m.Terms, bcp.Term{Upper: float64(s.Nodes), Priority: 3}), append(m.Rows, count)
+	m.Terms = append(m.Terms, bcp.Term{Upper: float64(s.Nodes), Priority: 3})
+	m.Rows = append(m.Rows, count)
 	m.trees = newTrees(s.network, &m.Problem)
 	m.Variables, m.Round = len(m.Terms), m.round
 	m.Separate = func(p *bcp.Point) []bcp.Row { return append(m.trees.separate(p), m.covers.separate(p)...) }

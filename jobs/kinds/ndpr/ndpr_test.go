@@ -129,7 +129,8 @@ func (b bare) NewSolver(jobs.Options) (jobs.Solver, error) {
 		l := s.newLinks()
 		l.Separate = l.separate
 		l.Round = func(p *bcp.Point) error {
-			if *b.priced += len(p.Used); !p.Whole {
+			*b.priced += len(p.Used)
+			if !p.Whole {
 				return nil
 			}
 			return l.round(p)
@@ -163,7 +164,9 @@ func TestTheLinksAloneMatchEnumeration(t *testing.T) {
 func TestManyGroups(t *testing.T) {
 	p := &Problem{Range: 1}
 	for v := int32(0); v < 2*(mostTrees+3); v += 2 {
-		p.Nodes, p.Pairs, p.Edges = append(p.Nodes, Node{Cost: 1}, Node{Cost: 1}), append(p.Pairs, Pair{v, v + 1}), append(p.Edges, Edge{v, v + 1, 3, 1})
+		p.Nodes = append(p.Nodes, Node{Cost: 1}, Node{Cost: 1})
+		p.Pairs = append(p.Pairs, Pair{v, v + 1})
+		p.Edges = append(p.Edges, Edge{v, v + 1, 3, 1})
 		if v > 0 {
 			p.Edges = append(p.Edges, Edge{v - 2, v, 2, 1}, Edge{v - 1, v + 1, 2, 1})
 		}

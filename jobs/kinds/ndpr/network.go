@@ -35,7 +35,9 @@ func (p *Problem) network() *network {
 	n := &network{limit: p.Range + 5e-10 + 5e-15*p.Range}
 	for e, edge := range p.Edges {
 		if edge.Length <= n.limit && edge.From != edge.To {
-			n.origin, n.length, n.cost = append(n.origin, int32(e)), append(n.length, edge.Length, edge.Length), append(n.cost, edge.Cost)
+			n.origin = append(n.origin, int32(e))
+			n.length = append(n.length, edge.Length, edge.Length)
+			n.cost = append(n.cost, edge.Cost)
 		}
 	}
 	n.edges = int32(len(n.origin))
@@ -51,7 +53,8 @@ func (p *Problem) network() *network {
 	clear(s.on[n.edges:])
 	for v, list := range partners {
 		slices.Sort(list)
-		if list = slices.Compact(list); len(list) > 0 {
+		list = slices.Compact(list)
+		if len(list) > 0 {
 			s.send(demand{int32(v), list})
 			partners[v] = slices.DeleteFunc(list, s.reaches)
 		}
@@ -66,7 +69,8 @@ func (p *Problem) network() *network {
 		if len(d.targets) == 0 {
 			return n
 		}
-		n.demands, partners[d.source] = append(n.demands, d), nil
+		n.demands = append(n.demands, d)
+		partners[d.source] = nil
 		for _, v := range d.targets {
 			partners[v] = slices.DeleteFunc(partners[v], func(u int32) bool { return u == d.source })
 		}
@@ -127,7 +131,8 @@ func (s *signal) arrive(v int32, used float64) {
 		used = 0
 	}
 	if old := s.used[v]; used < old {
-		if s.used[v], s.trail = used, append(s.trail, change{v, old, used}); old == inf && s.wanted[v] {
+		s.used[v], s.trail = used, append(s.trail, change{v, old, used})
+		if old == inf && s.wanted[v] {
 			s.missing--
 		}
 	}
@@ -148,7 +153,8 @@ func (s *signal) spread() bool {
 
 // add turns an item on, and reports whether the signal then reaches all its targets.
 func (s *signal) add(item int32) bool {
-	if s.on[item], s.trail = true, s.trail[:0]; item >= s.edges {
+	s.on[item], s.trail = true, s.trail[:0]
+	if item >= s.edges {
 		s.arrive(item-s.edges, s.used[item-s.edges])
 	} else {
 		for _, a := range [2]int32{2 * item, 2*item + 1} {
@@ -162,7 +168,8 @@ func (s *signal) add(item int32) bool {
 func (s *signal) undo(item int32) {
 	s.on[item] = false
 	for _, c := range slices.Backward(s.trail) {
-		if s.used[c.node] = c.from; c.from == inf && s.wanted[c.node] {
+		s.used[c.node] = c.from
+		if c.from == inf && s.wanted[c.node] {
 			s.missing++
 		}
 	}

@@ -22,7 +22,8 @@ func (s *solver) construct(r *method.Run) (bool, error) {
 func (s *solver) around(v int32, count int) (nodes []int32) {
 	s.paths.Reset()
 	for s.paths.Add(v, 0); len(nodes) < count; nodes = append(nodes, v) {
-		if v = s.paths.Next(s.length); v < 0 {
+		v = s.paths.Next(s.length)
+		if v < 0 {
 			break
 		}
 	}
@@ -35,7 +36,8 @@ func (s *solver) ruin(r *method.Run, d design, bias float64) (weight []float64) 
 	noise, discount := 0.4*r.Random.Float64(), min(0.1+1.5*r.Random.Float64(), 1)
 	weight = slices.Clone(s.cost)
 	for item := range weight {
-		if weight[item] *= 1 + noise*(2*r.Random.Float64()-1); int32(item) >= s.edges {
+		weight[item] *= 1 + noise*(2*r.Random.Float64()-1)
+		if int32(item) >= s.edges {
 			weight[item] *= discount * bias
 		}
 	}
@@ -62,7 +64,8 @@ func (s *solver) ruin(r *method.Run, d design, bias float64) (weight []float64) 
 		if item != first && (!goes || item >= s.edges && keepRelays) {
 			continue
 		}
-		if s.on[item] = false; item == first && r.Random.IntN(2) == 0 {
+		s.on[item] = false
+		if item == first && r.Random.IntN(2) == 0 {
 			weight[item] *= 10
 		}
 		if item >= s.edges && r.Random.IntN(3) > 0 {

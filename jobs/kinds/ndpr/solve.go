@@ -76,8 +76,10 @@ func (s *solver) offer(r *method.Run, d design) error {
 		switch item := int32(item); {
 		case !on:
 		case item >= s.edges:
-			if s.on[item] = false; s.cost[item] > 0 || !s.feasible() {
-				s.on[item], solution.Relays = true, append(solution.Relays, item-s.edges)
+			s.on[item] = false
+			if s.cost[item] > 0 || !s.feasible() {
+				s.on[item] = true
+				solution.Relays = append(solution.Relays, item-s.edges)
 			}
 		case s.cost[item] > 0:
 			solution.Edges = append(solution.Edges, s.origin[item])

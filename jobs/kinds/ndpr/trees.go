@@ -60,7 +60,8 @@ func newTrees(n *network, p *bcp.Problem) *trees {
 	var ends []int32
 	for _, d := range n.demands {
 		for _, v := range append([]int32{d.source}, d.targets...) {
-			if sets.Join(d.source, v); !slices.Contains(ends, t.island[v]) {
+			sets.Join(d.source, v)
+			if !slices.Contains(ends, t.island[v]) {
 				ends = append(ends, t.island[v])
 			}
 		}
@@ -68,7 +69,8 @@ func newTrees(n *network, p *bcp.Problem) *trees {
 	for _, v := range ends {
 		at := slices.IndexFunc(t.groups, func(g group) bool { return sets.Find(g.islands[0]) == sets.Find(v) })
 		if at < 0 {
-			at, t.groups = len(t.groups), append(t.groups, group{})
+			at = len(t.groups)
+			t.groups = append(t.groups, group{})
 		}
 		t.groups[at].islands = append(t.groups[at].islands, v)
 	}
@@ -105,7 +107,9 @@ func (t *trees) orient(groups []group, p *bcp.Problem) {
 	g, holder := &groups[0], make([]int32, t.Nodes)
 	for _, later := range groups {
 		holds := int32(len(p.Terms))
-		if g.holds, p.Terms = append(g.holds, holds), append(p.Terms, bcp.Term{Upper: 1, Priority: 4}); holds != g.holds[0] {
+		g.holds = append(g.holds, holds)
+		p.Terms = append(p.Terms, bcp.Term{Upper: 1, Priority: 4})
+		if holds != g.holds[0] {
 			p.Rows = append(p.Rows, bcp.Tie(g.holds[0], holds))
 		}
 		for _, v := range later.islands {
@@ -113,7 +117,9 @@ func (t *trees) orient(groups []group, p *bcp.Problem) {
 		}
 	}
 	for _, v := range t.Head {
-		if g.terms, p.Terms = append(g.terms, int32(len(p.Terms))), append(p.Terms, bcp.Term{}); v != g.islands[0] {
+		g.terms = append(g.terms, int32(len(p.Terms)))
+		p.Terms = append(p.Terms, bcp.Term{})
+		if v != g.islands[0] {
 			p.Terms[len(p.Terms)-1].Upper = 1
 		}
 	}
@@ -122,7 +128,8 @@ func (t *trees) orient(groups []group, p *bcp.Problem) {
 			continue
 		}
 		var row bcp.Row
-		if g.count(&row, t.In(v), -1); holder[v] > 0 {
+		g.count(&row, t.In(v), -1)
+		if holder[v] > 0 {
 			row.Add(holder[v], 1)
 			p.Rows = append(p.Rows, row)
 			continue
@@ -214,7 +221,8 @@ func (t *trees) connect(cuts []bcp.Row, x []float64, g *group, v, need int32) []
 	}
 	add := func(arcs []int32) {
 		cut := bcp.AtLeast(1)
-		if g.count(&cut, arcs, 1); need >= 0 {
+		g.count(&cut, arcs, 1)
+		if need >= 0 {
 			cut.Add(need, -1)
 			cut.Lower = 0
 		}
@@ -222,7 +230,8 @@ func (t *trees) connect(cuts []bcp.Row, x []float64, g *group, v, need int32) []
 	}
 	t.flow.Clear()
 	for depth := range nested {
-		if missing -= t.flow.Push(root, v, missing); missing <= violation {
+		missing -= t.flow.Push(root, v, missing)
+		if missing <= violation {
 			break
 		}
 		add(t.flow.SourceCut(nil, root))

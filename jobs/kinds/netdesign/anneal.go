@@ -47,8 +47,10 @@ func (s *solver) newAnnealer(run *method.Run, usage []float64) *annealer {
 
 // start takes some levels, and raises links until they carry the demands. It reports whether that worked.
 func (a *annealer) start(levels []level) bool {
-	if a.levels = levels; !a.lp.start(levels) {
-		if a.connect(); !a.lp.start(levels) {
+	a.levels = levels
+	if !a.lp.start(levels) {
+		a.connect()
+		if !a.lp.start(levels) {
 			return false
 		}
 	}
@@ -110,7 +112,8 @@ func (a *annealer) accept(cost float64, feasible bool) bool {
 				sold, a.levels[e] = true, enough
 				a.lp.resize(e, enough.capacity)
 			}
-			if a.cost += a.levels[e].cost; a.levels[e].cost > 0 {
+			a.cost += a.levels[e].cost
+			if a.levels[e].cost > 0 {
 				a.bought = append(a.bought, e)
 			}
 		}
@@ -119,7 +122,9 @@ func (a *annealer) accept(cost float64, feasible bool) bool {
 		}
 	}
 	a.feasible = feasible
-	a.routingCost, a.cost, a.distance = cost, a.cost+cost, append(a.distance[:0], a.lp.trees.distance...)
+	a.routingCost = cost
+	a.cost += cost
+	a.distance = append(a.distance[:0], a.lp.trees.distance...)
 	a.saved.copyFrom(&a.lp.basis)
 	clear(a.known)
 	clear(a.lowered)
@@ -230,7 +235,8 @@ func (a *annealer) propose(temperature float64) (down, up int32, bound float64) 
 		if cost, known := a.known[[2]int32{down, e}]; known {
 			score = cost - lowered.bound
 		}
-		if score += temperature * random.NormFloat64(); score < least && e != down {
+		score += temperature * random.NormFloat64()
+		if score < least && e != down {
 			least, change, up = score, raised, e
 		}
 	}
@@ -250,7 +256,8 @@ func (a *annealer) move(temperature float64) bool {
 	links, spent := [2]int32{up, down}, 0.0
 	for i, e := range links {
 		if e != none {
-			if next[i] = a.tariffs[e].above(a.levels[e]); e == down {
+			next[i] = a.tariffs[e].above(a.levels[e])
+			if e == down {
 				next[i] = a.tariffs[e].below(a.levels[e])
 			}
 			spent += next[i].cost - a.levels[e].cost

@@ -40,7 +40,8 @@ func (b *bundler) bundles() (cuts []bcp.Row) {
 	for v := range int32(len(b.Nodes)) {
 		// A path through a node takes two of its undirected links, so there only those count that end at it.
 		counts := func(d *demand) bool { return b.Direction != undirected || d.from == v || d.to == v }
-		if cuts = append(cuts, b.best(b.graph.Out(v), counts)...); b.Direction != undirected {
+		cuts = append(cuts, b.best(b.graph.Out(v), counts)...)
+		if b.Direction != undirected {
 			cuts = append(cuts, b.best(b.graph.In(v), counts)...)
 		}
 	}

@@ -21,7 +21,8 @@ func readCanad(w *native.Words) (*Problem, error) {
 		w.Fail("%d arcs cannot reach most of %d nodes; number them without gaps", arcs, nodes)
 	}
 	next := func(what string, have, want int) bool {
-		if w.EndLine(); have < want && !w.NextLine() {
+		w.EndLine()
+		if have < want && !w.NextLine() {
 			w.Fail("the file ends after %d of %d %s", have, want, what)
 		}
 		return have < want && !w.Failed()

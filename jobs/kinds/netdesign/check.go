@@ -29,7 +29,8 @@ func (p *Problem) Check(s *Solution) (float64, error) {
 	}
 	for e, l := range p.Links {
 		a := &audits[e]
-		if cost += l.ExistingCost; a.modules > 0 || a.shares[0] != nil || a.shares[1] != nil {
+		cost += l.ExistingCost
+		if a.modules > 0 || a.shares[0] != nil || a.shares[1] != nil {
 			cost += l.SetupCost
 		}
 		if p.Capacity == fixed && a.modules > 1 {
@@ -37,7 +38,8 @@ func (p *Problem) Check(s *Solution) (float64, error) {
 		}
 		for _, shares := range a.shares {
 			usual, worst := p.carried(shares)
-			if cost += l.UnitCost * usual; worst > a.capacity*(1+tolerance) {
+			cost += l.UnitCost * usual
+			if worst > a.capacity*(1+tolerance) {
 				when := ""
 				if worst > usual {
 					when = " when demands rise"
@@ -119,7 +121,8 @@ func (p *Problem) follow(d *Demand, links []int32) (backwards []bool, err error)
 			return nil, fmt.Errorf("takes link %d, which does not exist", e)
 		}
 		l := &p.Links[e]
-		switch backwards = append(backwards, at != l.From); {
+		backwards = append(backwards, at != l.From)
+		switch {
 		case at == l.From:
 			at = l.To
 		case at == l.To && p.Direction != directed:

@@ -30,7 +30,8 @@ func (c *cooling) next() bool {
 		if budget := c.run.Task.Budget; budget > c.began {
 			c.done = max(c.done, float64(c.run.Elapsed()-c.began)/float64(budget-c.began))
 		}
-		if c.temperature = anneal.Geometric(c.hot, c.cold, c.done); c.run.Stopped() {
+		c.temperature = anneal.Geometric(c.hot, c.cold, c.done)
+		if c.run.Stopped() {
 			return false
 		}
 	}

@@ -15,7 +15,8 @@ func (f *paths) separate(p *bcp.Point) []bcp.Row {
 		return cuts
 	}
 	// In the tree, more nodes do more for the bound than a search for these cuts in each.
-	if cuts = append(cuts, b.singles()...); p.Whole || p.Depth%8 > 0 {
+	cuts = append(cuts, b.singles()...)
+	if p.Whole || p.Depth%8 > 0 {
 		return cuts
 	}
 	return slices.Concat(cuts, b.bundles(), f.cutsets(p))
@@ -30,7 +31,8 @@ func (f *paths) newBundler(p *bcp.Point) *bundler {
 	}
 	for l := range b.users {
 		slices.Sort(b.users[l])
-		if b.users[l] = slices.Compact(b.users[l]); f.Gamma > 0 && len(b.users[l]) > 0 {
+		b.users[l] = slices.Compact(b.users[l])
+		if f.Gamma > 0 && len(b.users[l]) > 0 {
 			b.rising[l] = f.worstRise(p.X, int32(l))
 		}
 	}

@@ -33,11 +33,13 @@ func (f *paths) cutsets(p *bcp.Point) (cuts []bcp.Row) {
 	c, sets := &cutter{paths: f, x: p.X, part: make([]int, nodes)}, graph.NewSets(int(nodes))
 	try := func(inside func(root int32) bool) {
 		for v := range nodes {
-			if c.part[v] = 0; inside(sets.Find(v)) {
+			c.part[v] = 0
+			if inside(sets.Find(v)) {
 				c.part[v] = 1
 			}
 		}
-		if c.cut(1); f.Direction == directed {
+		c.cut(1)
+		if f.Direction == directed {
 			c.cut(0)
 		}
 	}
@@ -47,7 +49,8 @@ func (f *paths) cutsets(p *bcp.Point) (cuts []bcp.Row) {
 	left := nodes
 	for _, e := range c.roomiest(p) {
 		if l := &f.Links[e]; left > clusters && sets.Join(l.From, l.To) {
-			if left--; left%64 == 63 && p.Stopped() {
+			left--
+			if left%64 == 63 && p.Stopped() {
 				return nil
 			}
 			try(func(root int32) bool { return root == sets.Find(l.From) })
@@ -137,7 +140,8 @@ func (c *cutter) cut(part int) {
 	slack, greatest := -c.base.need, 0.0
 	for at := range c.base.items {
 		i := &c.base.items[at]
-		if i.weight = min(i.weight, c.base.need); i.value > 0 {
+		i.weight = min(i.weight, c.base.need)
+		if i.value > 0 {
 			slack, greatest = slack+i.weight*i.value, max(greatest, i.weight)
 		}
 	}

@@ -65,17 +65,20 @@ func (n *network) newDesign() *design {
 		}
 		if l.SetupCost > 0 {
 			z := add(variable{e, -1, l.SetupCost, 1})
-			if count.Add(z, -1); n.Capacity == fixed {
+			count.Add(z, -1)
+			if n.Capacity == fixed {
 				count.Upper = 0
 			}
-			if s.gate = (bcp.Sum{Terms: []int32{z}}); s.constant > 0 {
+			s.gate = (bcp.Sum{Terms: []int32{z}})
+			if s.constant > 0 {
 				s.Add(z, s.constant)
 			} else {
 				count.Lower = 0
 			}
 			s.constant = 0
 		}
-		if d.supplies = append(d.supplies, s); count.Lower > -inf || count.Upper < inf {
+		d.supplies = append(d.supplies, s)
+		if count.Lower > -inf || count.Upper < inf {
 			d.rows = append(d.rows, count)
 		}
 	}

@@ -52,7 +52,8 @@ func (p *Problem) Export() (*model.Model, error) {
 
 func (d *design) newCompact(named bool) *compact {
 	c := &compact{design: d, flowType: model.Continuous, linking: map[int32]int32{}, excess: map[int32]int32{}}
-	if c.Named, c.Offset = named, d.offset; d.Routing == single {
+	c.Named, c.Offset = named, d.offset
+	if d.Routing == single {
 		c.flowType = model.Integer
 	}
 	for _, v := range d.variables {
@@ -68,7 +69,8 @@ func (d *design) newCompact(named bool) *compact {
 	for l := range d.lanes {
 		s := &d.supplies[l>>d.toLink]
 		c.capacity = append(c.capacity, c.Row(-inf, s.constant, "capacity", l))
-		if c.addSum(c.capacity[l], &s.Sum, -1); d.Gamma > 0 {
+		c.addSum(c.capacity[l], &s.Sum, -1)
+		if d.Gamma > 0 {
 			c.threshold = append(c.threshold, c.Column(model.Continuous, 0, inf, "threshold", l))
 			c.Add(c.capacity[l], c.threshold[l], float64(min(d.Gamma, len(d.demands))))
 		}
@@ -140,7 +142,8 @@ func (c *compact) addArcs(d *demand) {
 				continue
 			}
 			flow := c.Column(c.flowType, 0, 1, "flow", int(d.place), a, hop)
-			if c.Add(balance(tail, hop), flow, 1); head != d.to {
+			c.Add(balance(tail, hop), flow, 1)
+			if head != d.to {
 				c.Add(balance(head, hop+1), flow, -1)
 			}
 			c.carry(d, flow, int32(a)>>c.toLane)

@@ -60,7 +60,8 @@ func (r *rerouter) around(count int) (free []int32) {
 		for _, load := range r.loads[first:end] {
 			for _, u := range load.users {
 				if !taken[u.demand] {
-					taken[u.demand], free = true, append(free, u.demand)
+					taken[u.demand] = true
+					free = append(free, u.demand)
 				}
 			}
 		}

@@ -51,8 +51,10 @@ type laneState struct {
 }
 
 func (b *basis) copyFrom(from *basis) {
-	b.key, b.others = append(b.key[:0], from.key...), append(b.others[:0], from.others...)
-	b.full, b.lane = append(b.full[:0], from.full...), append(b.lane[:0], from.lane...)
+	b.key = append(b.key[:0], from.key...)
+	b.others = append(b.others[:0], from.others...)
+	b.full = append(b.full[:0], from.full...)
+	b.lane = append(b.lane[:0], from.lane...)
 	b.inverse = slices.Grow(b.inverse[:0], len(from.inverse))[:len(from.inverse)]
 	for j, row := range from.inverse {
 		b.inverse[j] = append(b.inverse[j][:0], row...)
@@ -94,7 +96,8 @@ func (f *flows) start(levels []level) bool {
 
 // settle prices a lane that is not full by the side of its capacity that it is on.
 func (f *flows) settle(l *laneState) {
-	if l.over, l.price = l.capacity == 0 || l.load*fit > l.capacity, 0; l.over {
+	l.over, l.price = l.capacity == 0 || l.load*fit > l.capacity, 0
+	if l.over {
 		l.price = f.overload(l)
 	}
 }
@@ -122,7 +125,8 @@ func (f *flows) measure() {
 	for l := range f.lane {
 		length := inf
 		if lane := &f.lane[l]; lane.capacity > 0 {
-			if length = f.unitCost[l]; lane.price > 0 {
+			length = f.unitCost[l]
+			if lane.price > 0 {
 				length += lane.price
 			}
 		}
@@ -142,7 +146,8 @@ func (f *flows) resize(e int32, capacity float64) {
 	first, end := f.lanesOf(e)
 	for l := first; l < end; l++ {
 		lane := &f.lane[l]
-		if lane.capacity = capacity; lane.row < 0 {
+		lane.capacity = capacity
+		if lane.row < 0 {
 			f.settle(lane)
 			f.reprice()
 		} else {
@@ -187,7 +192,8 @@ func (f *flows) solve(limit float64, stopped func() bool) (cost float64, feasibl
 		f.candidates = f.candidates[:0]
 		for k := range f.demands {
 			least := f.trees.between(&f.demands[k])
-			if bound += least * f.demands[k].amount; least < f.length(f.key[k].lanes)-f.tiny {
+			bound += least * f.demands[k].amount
+			if least < f.length(f.key[k].lanes)-f.tiny {
 				f.candidates = append(f.candidates, int32(k))
 				f.gain[k] = f.length(f.key[k].lanes) - least
 			}
@@ -233,7 +239,8 @@ func (f *flows) cost() (cost float64, feasible bool) {
 	feasible = true
 	for l := range f.lane {
 		lane := &f.lane[l]
-		if cost += lane.load * f.unitCost[l]; lane.load*fit > lane.capacity+1e-12*f.total {
+		cost += lane.load * f.unitCost[l]
+		if lane.load*fit > lane.capacity+1e-12*f.total {
 			cost, feasible = cost+f.overload(lane)*(lane.load-lane.capacity), false
 		}
 	}

@@ -57,7 +57,8 @@ func backbone(nodes, links, demands int) func(*rand.Rand, io.Writer) error {
 		joined, spare := make([]bool, nodes), links-nodes+1
 		for _, ends := range all {
 			if joined[ends[1]] {
-				if spare--; spare < 0 {
+				spare--
+				if spare < 0 {
 					continue
 				}
 			}

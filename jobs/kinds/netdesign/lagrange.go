@@ -91,7 +91,8 @@ func (g *lagrangian) buy(e int32, multipliers, gradient []float64) (least, share
 		offers, unitCost := lanes[a>>g.toLane-first], g.Links[e].UnitCost
 		for k, amount := range g.amounts {
 			if gain := to[k] - from[k] - amount*unitCost; gain > 0 {
-				offers, most = append(offers, offer{int32(k), a, gain / amount, amount}), most+gain
+				offers = append(offers, offer{int32(k), a, gain / amount, amount})
+				most += gain
 			}
 		}
 		lanes[a>>g.toLane-first] = offers
@@ -134,7 +135,8 @@ func (s *solver) relaxed(run *method.Run) (g *lagrangian, solved bool) {
 		s.lagrangian = s.newLagrangian()
 	}
 	for g = s.lagrangian; g.steps < maxSteps && !g.search.Stalled(); {
-		if g.advance(run.Best()); g.steps%16 == 0 && run.Stopped() {
+		g.advance(run.Best())
+		if g.steps%16 == 0 && run.Stopped() {
 			return g, false
 		}
 	}
@@ -157,7 +159,8 @@ func (g *lagrangian) scaled(run *method.Run) []float64 {
 	scratch := make([]float64, len(h.search.Best))
 	for round := 0; round < scalingRounds && !run.Stopped() && (run.Task.Budget == 0 || run.Elapsed() < run.Task.Budget*2/3); round++ {
 		for e, usage := range h.usage {
-			if h.scale[e] += scalingPace * 2 * run.Random.Float64() * (usage - h.scale[e]); g.usage[e] < 0.002 && usage < 0.002 && round > 1 || h.scale[e] < 0.03 {
+			h.scale[e] += scalingPace * 2 * run.Random.Float64() * (usage - h.scale[e])
+			if g.usage[e] < 0.002 && usage < 0.002 && round > 1 || h.scale[e] < 0.03 {
 				h.scale[e], h.usage[e] = 0, 0
 			}
 		}

@@ -114,7 +114,8 @@ func (s *solver) scale(run *method.Run) (bool, error) {
 	}
 	usage, levels := g.scaled(run), make([]level, len(s.Links))
 	for e := range levels {
-		if levels[e] = s.tariffs[e].levels[0]; usage[e] > 0.2 {
+		levels[e] = s.tariffs[e].levels[0]
+		if usage[e] > 0.2 {
 			levels[e] = s.tariffs[e].cover(s.total)
 		}
 	}

@@ -124,7 +124,8 @@ func TestTheLagrangianValueIsABound(t *testing.T) {
 	tight := 0
 	for seed := range kindtest.Seeds(25) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 3)), 4, 7, 3)
-		if p.Capacity = fixed; !p.newNetwork().relaxable() {
+		p.Capacity = fixed
+		if !p.newNetwork().relaxable() {
 			continue
 		}
 		g, optimum := p.newSolver().newLagrangian(), p.enumerate(t)

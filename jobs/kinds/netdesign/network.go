@@ -46,9 +46,12 @@ func (p *Problem) newNetwork() *network {
 	n := &network{Problem: p}
 	var tails, heads []int32
 	for _, l := range p.Links {
-		tails, heads, n.offset = append(tails, l.From), append(heads, l.To), n.offset+l.ExistingCost
+		tails = append(tails, l.From)
+		heads = append(heads, l.To)
+		n.offset += l.ExistingCost
 		if p.Direction != directed {
-			tails, heads = append(tails, l.To), append(heads, l.From)
+			tails = append(tails, l.To)
+			heads = append(heads, l.From)
 		}
 	}
 	switch p.Direction {
@@ -73,7 +76,8 @@ func (p *Problem) newNetwork() *network {
 				d.listed = append(d.listed, arcs)
 			}
 		}
-		n.byRise, n.demands = append(n.byRise, int32(len(n.demands))), append(n.demands, d)
+		n.byRise = append(n.byRise, int32(len(n.demands)))
+		n.demands = append(n.demands, d)
 	}
 	slices.SortStableFunc(n.byRise, func(a, b int32) int { return cmp.Compare(n.demands[b].rise, n.demands[a].rise) })
 	n.total = n.worst(func(*demand) bool { return true })
@@ -85,7 +89,8 @@ func (n *network) worst(chosen func(*demand) bool) (sum float64) {
 	rising := n.Gamma
 	for _, k := range n.byRise {
 		if d := &n.demands[k]; chosen(d) {
-			if sum += d.amount; rising > 0 {
+			sum += d.amount
+			if rising > 0 {
 				sum, rising = sum+d.rise, rising-1
 			}
 		}
@@ -116,7 +121,8 @@ func (n *network) arcs(at int32, links []int32) (arcs []int32) {
 			}
 			a++
 		}
-		arcs, at = append(arcs, a), n.graph.Head[a]
+		arcs = append(arcs, a)
+		at = n.graph.Head[a]
 	}
 	return arcs
 }

@@ -36,7 +36,8 @@ func (s *solver) newPaths() *paths {
 		Simplex: highs.Options{"simplex_dual_edge_weight_strategy": "1"},
 	}
 	for j, v := range s.variables {
-		if p.Terms[j] = (bcp.Term{Cost: v.cost, Upper: v.upper, Priority: 1}); v.module < 0 {
+		p.Terms[j] = (bcp.Term{Cost: v.cost, Upper: v.upper, Priority: 1})
+		if v.module < 0 {
 			p.Terms[j].Priority = 2
 		}
 	}
@@ -130,7 +131,8 @@ func (f *paths) price(p *bcp.Point, prices []float64, _ bool) (columns []bcp.Col
 			}
 		}
 		lanes, length := f.router.shortest(d)
-		if least = append(least, length-prices[f.routed(k)]); least[k] < 0 {
+		least = append(least, length-prices[f.routed(k)])
+		if least[k] < 0 {
 			columns = append(columns, f.column(k, lanes))
 		}
 	}

@@ -29,8 +29,10 @@ func newSparse(size int) sparse {
 }
 
 func (s *sparse) add(at int32, by float64) {
-	if s.value[at] += by; !s.listed[at] {
-		s.listed[at], s.places = true, append(s.places, at)
+	s.value[at] += by
+	if !s.listed[at] {
+		s.listed[at] = true
+		s.places = append(s.places, at)
 	}
 }
 
@@ -68,7 +70,8 @@ func (f *flows) enter(p path, reduced float64) {
 		}
 	}
 	b := f.advance(blocker{-1, -1, -1, inf})
-	if p.flow = b.step; b.step == inf {
+	p.flow = b.step
+	if b.step == inf {
 		return // Only rounding can make a step endless.
 	}
 	if j := f.exchange(b, reduced); j >= 0 {
@@ -187,7 +190,8 @@ func (f *flows) exchange(b blocker, reduced float64) int {
 	if b.lane >= 0 {
 		j = f.fill(b.lane)
 	} else if b.key >= 0 {
-		if j = f.demote(b.key); j < 0 {
+		j = f.demote(b.key)
+		if j < 0 {
 			return j
 		}
 	}
@@ -225,8 +229,11 @@ func (f *flows) fill(l int32) int {
 		}
 		f.inverse[j] = append(f.inverse[j], 0)
 	}
-	f.inverse[last], f.lane[l].row = append(row, 1), int32(last)
-	f.full, f.others, f.fall = append(f.full, l), append(f.others, path{}), append(f.fall, f.laneRate[l])
+	f.inverse[last] = append(row, 1)
+	f.lane[l].row = int32(last)
+	f.full = append(f.full, l)
+	f.others = append(f.others, path{})
+	f.fall = append(f.fall, f.laneRate[l])
 	return last
 }
 

@@ -46,7 +46,8 @@ func (s *spread) link(l Link) error {
 }
 
 func (s *spread) demand(amount float64) error {
-	if s.most = max(s.most, amount); s.least > 0 && s.most > widest*s.least {
+	s.most = max(s.most, amount)
+	if s.least > 0 && s.most > widest*s.least {
 		return fmt.Errorf("a demand of %g is more than %g times a capacity of %g, which is too wide a range to solve", s.most, widest, s.least)
 	}
 	return nil
@@ -113,7 +114,8 @@ func (p *Problem) joins(links []int32, at, target int32) bool {
 		if e < 0 || int(e) >= len(p.Links) || p.Links[e].From != at && p.Links[e].To != at {
 			return false
 		}
-		if at ^= p.Links[e].From ^ p.Links[e].To; seen[at] {
+		at ^= p.Links[e].From ^ p.Links[e].To
+		if seen[at] {
 			return false
 		}
 		seen[at] = true

@@ -118,7 +118,8 @@ func (r *rerouter) complete(run *method.Run) {
 		}
 	}
 	for i, k := range r.bySize(missing) {
-		if r.insert(k); i%1024 == 1023 {
+		r.insert(k)
+		if i%1024 == 1023 {
 			run.Stopped() // Half a routing is of no use, so this only shows that the task is alive.
 		}
 	}
@@ -199,11 +200,13 @@ func (r *rerouter) move(temperature float64) {
 	before, allowed := r.cost, anneal.Threshold(r.random, temperature)
 	r.removed, r.old = r.removed[:0], r.old[:0]
 	weighted, order := r.ruin(), slices.Clone(r.removed)
-	if r.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] }); r.random.IntN(2) == 0 {
+	r.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	if r.random.IntN(2) == 0 {
 		r.bySize(order)
 	}
 	for _, k := range order {
-		if r.insert(k); r.cost > before+allowed {
+		r.insert(k)
+		if r.cost > before+allowed {
 			break
 		}
 	}
@@ -235,7 +238,8 @@ func (r *rerouter) search(c *cooling) *routing {
 	r.relieveAll(c)
 	best := slices.Clone(r.routes)
 	for c.keeps(r.cost); len(r.demands) > 0 && len(r.Links) > 0 && c.next(); {
-		if r.move(c.temperature); r.overloads == 0 && c.keeps(r.cost) {
+		r.move(c.temperature)
+		if r.overloads == 0 && c.keeps(r.cost) {
 			// A demand's list is replaced when it is rerouted, and never changed.
 			copy(best, r.routes)
 		}

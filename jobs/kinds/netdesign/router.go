@@ -40,7 +40,8 @@ func (r *router) shortest(d *demand) ([]int32, float64) {
 	if d.listed == nil {
 		r.paths.From(r.length, d.to, d.from)
 		r.buffer = r.paths.Append(r.buffer[:0], d.to)
-		if arcs, least = r.buffer, r.paths.Distance[d.to]; d.hops > 0 && len(arcs) > d.hops {
+		arcs, least = r.buffer, r.paths.Distance[d.to]
+		if d.hops > 0 && len(arcs) > d.hops {
 			arcs, least = r.within(d)
 		}
 	}
@@ -58,7 +59,8 @@ func (r *router) shortest(d *demand) ([]int32, float64) {
 
 // within keeps to the hop limit.
 func (r *router) within(d *demand) ([]int32, float64) {
-	if r.limited.From(d.from, r.length, r.hops, float64(d.hops), inf); r.limited.Weight(d.to) == inf {
+	r.limited.From(d.from, r.length, r.hops, float64(d.hops), inf)
+	if r.limited.Weight(d.to) == inf {
 		return nil, inf
 	}
 	arcs := r.limited.Back(d.to)

@@ -67,7 +67,8 @@ func (r *routing) shift(k int32, lanes []int32, share float64) {
 		if r.overloaded(e) {
 			r.overloads--
 		}
-		if r.loads[l].change(k, d, share, r.Gamma); r.overloaded(e) {
+		r.loads[l].change(k, d, share, r.Gamma)
+		if r.overloaded(e) {
 			r.overloads++
 		}
 		level := r.charge(e, r.peak(e))
@@ -89,12 +90,14 @@ func (l *load) change(k int32, d *demand, by float64, gamma int) {
 		}
 		l.users = slices.Insert(l.users, at, user{k, share, share * d.rise})
 	}
-	if l.usual += by * d.amount; len(l.users) == 0 {
+	l.usual += by * d.amount
+	if len(l.users) == 0 {
 		l.usual = 0
 	}
 	l.peak, l.threshold = l.usual, 0
 	for i, u := range l.users[:min(gamma, len(l.users))] {
-		if l.peak += u.rise; i == gamma-1 {
+		l.peak += u.rise
+		if i == gamma-1 {
 			l.threshold = u.rise
 		}
 	}

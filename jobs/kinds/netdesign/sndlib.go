@@ -44,7 +44,8 @@ func readSNDlib(w *native.Words) (*Problem, error) {
 }
 
 func (r *sndlib) header() {
-	if r.NextLine(); strings.HasPrefix(r.Peek(), "<") {
+	r.NextLine()
+	if strings.HasPrefix(r.Peek(), "<") {
 		r.Fail("this is SNDlib's XML format; take the same network in its native format")
 	}
 	if !strings.HasPrefix(r.Peek(), "?") {
@@ -119,7 +120,8 @@ func (r *sndlib) node() {
 			r.Fail("a node's hardware and options must be empty")
 		}
 	}
-	if r.Nodes = append(r.Nodes, node); r.Peek() != ")" {
+	r.Nodes = append(r.Nodes, node)
+	if r.Peek() != ")" {
 		r.EndLine()
 	}
 }
@@ -140,7 +142,8 @@ func (r *sndlib) demand() {
 	d := Demand{Name: r.declare("demand", len(r.Demands))}
 	d.From, d.To = r.ends()
 	// The value counts routing units, each of which takes that much capacity.
-	if d.Amount = float64(r.Whole("the routing unit", 1, math.MaxInt32)) * r.Number("the demand's value", 0); d.Amount > native.Largest {
+	d.Amount = float64(r.Whole("the routing unit", 1, math.MaxInt32)) * r.Number("the demand's value", 0)
+	if d.Amount > native.Largest {
 		r.Fail("the demand comes to %g; rescale the numbers to at most %g", d.Amount, native.Largest)
 	}
 	if !r.Is("UNLIMITED") {
@@ -154,14 +157,16 @@ func (r *sndlib) paths() {
 	k := r.refer("demand")
 	r.list("the list of paths", func() {
 		id, path := r.Word("a path's name"), []int32(nil)
-		if r.list("a path", func() { path = append(path, r.refer("link")) }); r.Failed() {
+		r.list("a path", func() { path = append(path, r.refer("link")) })
+		if r.Failed() {
 			return
 		}
 		d := &r.Demands[k]
 		if r.joins(path, d.To, d.From) {
 			slices.Reverse(path)
 		}
-		if d.Paths = append(d.Paths, path); !r.joins(path, d.From, d.To) {
+		d.Paths = append(d.Paths, path)
+		if !r.joins(path, d.From, d.To) {
 			r.Fail("path %s does not join the ends of demand %s without a loop", input.Quote(id), input.Quote(d.Name))
 		}
 	})

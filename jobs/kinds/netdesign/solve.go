@@ -74,7 +74,8 @@ func (p *Problem) newSolver() *solver {
 	n := p.newNetwork()
 	s := &solver{design: n.newDesign(), router: n.newRouter(), bySource: make([][]demand, len(p.Nodes))}
 	for _, d := range n.demands {
-		s.typical, s.bySource[d.from] = s.typical+(d.amount+d.rise)/float64(len(n.demands)), append(s.bySource[d.from], d)
+		s.typical += (d.amount + d.rise) / float64(len(n.demands))
+		s.bySource[d.from] = append(s.bySource[d.from], d)
 	}
 	var costs []float64
 	for _, v := range s.variables {
@@ -88,7 +89,8 @@ func (p *Problem) newSolver() *solver {
 		dearest, s.unitCosts = max(dearest, t.cover(s.typical+l.Existing).cost/s.typical+l.UnitCost), s.unitCosts || l.UnitCost > 0
 	}
 	s.step, s.penalty = cmp.Or(s.step, dearest*s.typical, 1), 4*cmp.Or(dearest, 1)
-	if s.lattice.Origin = n.offset; !s.unitCosts {
+	s.lattice.Origin = n.offset
+	if !s.unitCosts {
 		s.lattice.Step = lattice.StepOf(costs)
 	} else if p.Routing == single {
 		s.lattice.Step = n.singleStep(costs)
@@ -125,7 +127,8 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	if len(r.Task.Node) == 0 {
 		if g, solved := s.relaxed(r); g != nil {
 			task := *r.Task
-			if task.Bound, r.Task = max(task.Bound, g.bound()), &task; !solved {
+			task.Bound, r.Task = max(task.Bound, g.bound()), &task
+			if !solved {
 				return r.Proven(task.Bound), nil
 			}
 			r.ReportBound(task.Bound, 0)

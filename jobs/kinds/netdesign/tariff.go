@@ -47,14 +47,16 @@ func (n *network) newTariff(l *Link) tariff {
 				next, how = with, step{from[m], m}
 			}
 		}
-		if t.most = last.capacity; next.cost == inf {
+		t.most = last.capacity
+		if next.cost == inf {
 			return t
 		}
 		if n.Capacity == modular && (last.capacity >= n.total || len(t.levels) == maxLevels) {
 			t.most = inf
 			return t
 		}
-		t.levels, t.steps = append(t.levels, next), append(t.steps, how)
+		t.levels = append(t.levels, next)
+		t.steps = append(t.steps, how)
 	}
 }
 

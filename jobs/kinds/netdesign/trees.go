@@ -78,7 +78,8 @@ func (t *trees) mend(source int) {
 		}
 		arcs = t.open[t.first[queue[next]]:t.first[queue[next]+1]]
 	}
-	if t.queue = queue; len(queue) == 0 {
+	t.queue = queue
+	if len(queue) == 0 {
 		return
 	}
 	for i := 1; i < len(order); i++ {

@@ -38,7 +38,8 @@ func (p *Problem) Vary(options jobs.Options) (*Problem, error) {
 		q.Gamma = gamma
 	}
 	if deviation, err := strconv.ParseFloat(options["deviation"], 64); err == nil {
-		if q.Deviation = &deviation; q.Gamma == 0 && options["gamma"] == "" {
+		q.Deviation = &deviation
+		if q.Gamma == 0 && options["gamma"] == "" {
 			return nil, fmt.Errorf("deviation=%g has no effect until gamma says how many demands may rise", deviation)
 		}
 	}

@@ -72,7 +72,8 @@ func (s *solver) refine(r *method.Run) (wire.Outcome, error) {
 }
 
 func (s *solver) round(r *method.Run, state partition) (step refine.Step[partition], x *relaxation, err error) {
-	if x = s.relax(state, s.highest(r)); x == nil {
+	x = s.relax(state, s.highest(r))
+	if x == nil {
 		return refine.Step[partition]{Done: true}, nil, nil
 	}
 	if n := len(x.points); x.points[n-1]-x.points[0] > longestDay || x.points[n-1] > latestEnd {
@@ -166,7 +167,8 @@ func (x *relaxation) model(bound float64) *model.Model {
 					from, to := x.points[bucket], x.points[bucket+1]
 					use := func(start int) int { return min(start+duration, to) - max(start, from) }
 					room, onward := shared(r, bucket)
-					if b.Add(room, c.column, float64(min(use(c.from), use(c.to)))); bucket < c.last {
+					b.Add(room, c.column, float64(min(use(c.from), use(c.to))))
+					if bucket < c.last {
 						b.Add(onward, c.column, 1)
 					}
 				}

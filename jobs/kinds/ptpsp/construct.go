@@ -38,8 +38,8 @@ func (s *schedule) place(a, start int) {
 	}
 }
 
-// lift takes out those of some activities that are placed.
-func (s *schedule) lift(activities []int) {
+// unplace takes out those of some activities that are placed.
+func (s *schedule) unplace(activities []int) {
 	for _, a := range activities {
 		if s.placed[a] {
 			s.placed[a], s.count = false, s.count-1
@@ -115,8 +115,9 @@ func (s *schedule) insert(block []int) bool {
 					start = max(start, s.start[l.other]-l.to)
 				}
 			}
-			if start = s.earliest(a, s.starts[a], start); start == never {
-				s.lift(block)
+			start = s.earliest(a, s.starts[a], start)
+			if start == never {
+				s.unplace(block)
 				return false
 			}
 			s.place(a, start)
@@ -129,7 +130,7 @@ func (s *schedule) insert(block []int) bool {
 		if fits {
 			return true
 		}
-		s.lift(block)
+		s.unplace(block)
 		for _, a := range slices.Backward(block) {
 			for _, l := range s.links[a] {
 				s.start[a] = max(s.start[a], s.start[l.other]-l.to)
@@ -143,7 +144,7 @@ func (s *schedule) insert(block []int) bool {
 func (s *schedule) unfinished(random *rand.Rand) (blocks [][]int) {
 	for _, block := range s.blocks {
 		if slices.ContainsFunc(block, func(a int) bool { return !s.placed[a] }) {
-			s.lift(block)
+			s.unplace(block)
 			blocks = append(blocks, block)
 		}
 	}
@@ -163,7 +164,7 @@ type merit [3]int
 // build is the activity-block heuristic: it inserts blocks in a given order.
 func (s *schedule) build(blocks [][]int) (m merit) {
 	for _, block := range blocks {
-		s.lift(block)
+		s.unplace(block)
 	}
 	for _, block := range blocks {
 		s.insert(block)
@@ -188,7 +189,8 @@ func (s *schedule) finish(r *method.Run, random *rand.Rand, swaps int) error {
 		if a >= b {
 			continue
 		}
-		if swaps--; swaps%16 == 0 && r.Stopped() {
+		swaps--
+		if swaps%16 == 0 && r.Stopped() {
 			break
 		}
 		blocks[a], blocks[b] = blocks[b], blocks[a]
@@ -216,7 +218,8 @@ func (s *solver) construct(r *method.Run) (bool, error) {
 			break
 		}
 		err := cmp.Or(s.newSchedule().finish(r, random, 0), s.closeGaps(slices.Clone(s.starts), random, 3).finish(r, random, 0))
-		if random = r.Random; err != nil || r.Best() < inf || r.Stopped() {
+		random = r.Random
+		if err != nil || r.Best() < inf || r.Stopped() {
 			return true, err
 		}
 	}

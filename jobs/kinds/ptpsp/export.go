@@ -42,7 +42,8 @@ func (j *project) timing(b *method.Builder, starts []spans, bound float64) (dela
 	makespan, latest := b.Column(model.Integer, 1, inf, "makespan"), 0.0
 	for a, s := range starts {
 		hull, duration := s.hull(), j.Activities[a].Duration
-		delays, latest = append(delays, b.Column(model.Continuous, 0, float64(hull.to-hull.from), "delay", a)), max(latest, float64(hull.to+duration))
+		delays = append(delays, b.Column(model.Continuous, 0, float64(hull.to-hull.from), "delay", a))
+		latest = max(latest, float64(hull.to+duration))
 		end := b.Row(float64(hull.from+duration), inf, "end", a)
 		b.Add(end, makespan, 1)
 		b.Add(end, delays[a], -1)

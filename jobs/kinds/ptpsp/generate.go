@@ -59,7 +59,8 @@ func draft(random *rand.Rand, n, day, percent int) *Problem {
 		}
 		resource, from := Resource{Name: name}, 0
 		for _, outage := range append(union(taken[r]), span{from: day}) {
-			resource.Windows, from = append(resource.Windows, [2]int{from, outage.from - 1}), outage.to+1
+			resource.Windows = append(resource.Windows, [2]int{from, outage.from - 1})
+			from = outage.to + 1
 		}
 		p.Resources = append(p.Resources, resource)
 	}

@@ -120,7 +120,8 @@ func (p *Problem) sorted() (order []int, cycle int) {
 				cycle = k
 			}
 		}
-		ended[a], order = true, append(order, a)
+		ended[a] = true
+		order = append(order, a)
 	}
 	cycle = -1
 	for a := range into {

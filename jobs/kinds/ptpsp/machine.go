@@ -32,12 +32,14 @@ func (j *project) newMachine(r, direction int) *machine {
 		m.open = m.open.mirrored(-1)
 	}
 	for _, s := range m.open {
-		m.before, total = append(m.before, total), total+s.to-s.from+1
+		m.before = append(m.before, total)
+		total = total + s.to - s.from + 1
 	}
 	m.before = append(m.before, total)
 	for _, a := range j.users[r] {
 		length := j.Activities[a].Duration
-		m.tasks, m.longest = append(m.tasks, task{view: int32(2*a + direction), length: length, shift: direction * length}), max(m.longest, length)
+		m.tasks = append(m.tasks, task{view: int32(2*a + direction), length: length, shift: direction * length})
+		m.longest = max(m.longest, length)
 	}
 	return m
 }
@@ -82,8 +84,10 @@ func (m *machine) sweep(t *trail) bool {
 		for k := len(tasks) - 1; k >= 0; k-- {
 			a := &tasks[k]
 			if a.end <= limit {
-				if rest += a.length; a.start+rest > done {
-					if done, critical = a.start+rest, k; done > limit {
+				rest += a.length
+				if a.start+rest > done {
+					done, critical = a.start+rest, k
+					if done > limit {
 						t.conflict = append(t.conflict[:0], m.explain(k, k, limit, done-1)...)
 						return false
 					}
@@ -120,7 +124,8 @@ func (m *machine) postpone(t *trail, limit int) bool {
 		}
 		if l := atLeast(a.view, m.when(set.done)+a.shift); !t.holds(l) {
 			m.explain(from, set.critical, limit, set.start+set.rest+a.length-1)
-			if m.reasons = append(m.reasons, atLeast(a.view, m.when(set.start)+a.shift)); !t.imply(l, m.reasons...) {
+			m.reasons = append(m.reasons, atLeast(a.view, m.when(set.start)+a.shift))
+			if !t.imply(l, m.reasons...) {
 				return false
 			}
 		}

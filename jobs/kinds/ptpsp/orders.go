@@ -72,7 +72,7 @@ func (o *orders) codec() subtree.Codec[stored] {
 	return subtree.Codec[stored]{Version: version, Check: func(s stored) error {
 		unknown := func(l literal) bool { return l.View < 0 || int(l.View) >= len(o.bound) }
 		if s.Signature == o.signature && slices.ContainsFunc(slices.Concat(s.Lists...), unknown) {
-			return fmt.Errorf("it names other variables than the %d", len(o.heat))
+			return fmt.Errorf("it names other variables than the %d", len(o.vsids))
 		}
 		return nil
 	}}
@@ -171,7 +171,8 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 	for first := true; bound <= o.ceiling && (first || !r.Stopped()); first = false {
 		bound = max(bound, o.bound[o.end])
 		target := o.ceiling
-		if reach = min(reach, (o.ceiling-bound)/2); probe {
+		reach = min(reach, (o.ceiling-bound)/2)
+		if probe {
 			target = bound + reach
 		}
 		o.turns++
@@ -200,14 +201,15 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 		outcome = r.Proven(float64(bound))
 		outcome.Proof.Children = o.divide(r, assumed, outcome.Proof.Bound)
 	}
-	if outcome.Nodes = int64(o.conflicts - began); len(o.shared) > 0 {
+	outcome.Nodes = int64(o.conflicts - began)
+	if len(o.shared) > 0 {
 		data := o.encode(o.shared)
 		o.shared, o.seen[maphash.Bytes(o.seed, data)], outcome.Pool = nil, true, []wire.PoolEntry{{Pool: clausePool, Data: data}}
 	}
 	return outcome, nil
 }
 
-// divide branches on the hottest choice if slots would otherwise stand idle. A search that learns gains nothing else by it.
+// divide branches on the most active choice if slots would otherwise stand idle. A search that learns gains nothing else by it.
 func (o *orders) divide(r *method.Run, assumed []literal, bound float64) (children []wire.Child) {
 	if r.Task.Parts <= 2 {
 		return nil
@@ -225,7 +227,8 @@ func (o *orders) divide(r *method.Run, assumed []literal, bound float64) (childr
 		side := o.side(c)
 		last := lists[len(lists)-1]
 		lists = append(lists[:len(lists)-1], append(slices.Clip(last), side.not()), append(slices.Clip(last), side))
-		if o.decide(side); !o.propagate() {
+		o.decide(side)
+		if !o.propagate() {
 			break
 		}
 	}

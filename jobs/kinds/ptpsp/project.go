@@ -38,9 +38,11 @@ func (p *Problem) newProject() *project {
 	for a, activity := range p.Activities {
 		starts := spans{}.with(span{activity.Release, activity.Deadline - activity.Duration})
 		for _, r := range activity.Resources {
-			starts, j.users[r] = starts.meet(j.open[r].moved(0, 1-activity.Duration)), append(j.users[r], a)
+			starts = starts.meet(j.open[r].moved(0, 1-activity.Duration))
+			j.users[r] = append(j.users[r], a)
 		}
-		j.starts, j.horizon = append(j.starts, starts), max(j.horizon, activity.Deadline)
+		j.starts = append(j.starts, starts)
+		j.horizon = max(j.horizon, activity.Deadline)
 	}
 	joined := graph.NewSets(len(p.Activities))
 	for _, arc := range p.Precedences {
@@ -58,7 +60,8 @@ func (p *Problem) newProject() *project {
 	for _, a := range j.order {
 		root := joined.Find(int32(a))
 		if _, known := place[root]; !known {
-			place[root], j.blocks = len(j.blocks), append(j.blocks, nil)
+			place[root] = len(j.blocks)
+			j.blocks = append(j.blocks, nil)
 		}
 		j.blocks[place[root]] = append(j.blocks[place[root]], a)
 	}
@@ -82,8 +85,10 @@ func (j *project) narrow(starts []spans, fixed []bool, changed ...int) bool {
 				continue
 			}
 			if left := starts[l.other].meet(starts[a].moved(l.from, l.to)); !slices.Equal(left, starts[l.other]) {
-				if starts[l.other] = left; !waits[l.other] {
-					queue, waits[l.other] = append(queue, l.other), true
+				starts[l.other] = left
+				if !waits[l.other] {
+					queue = append(queue, l.other)
+					waits[l.other] = true
 				}
 			}
 		}
@@ -133,7 +138,8 @@ func (j *project) rivals() (pairs [][2]int) {
 		for _, r := range activity.Resources {
 			for _, b := range j.users[r] {
 				if b > a && met[b] != a+1 && !precedes(a, b) && !precedes(b, a) {
-					met[b], pairs = a+1, append(pairs, [2]int{a, b})
+					met[b] = a + 1
+					pairs = append(pairs, [2]int{a, b})
 				}
 			}
 		}

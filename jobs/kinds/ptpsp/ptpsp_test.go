@@ -126,13 +126,15 @@ func TestEveryReasonAndClauseHoldsInEverySchedule(t *testing.T) {
 					claim = append(claim, l.not())
 				}
 				if len(claim) > 1 {
-					claims, long = append(claims, claim), max(long, len(claim))
+					claims = append(claims, claim)
+					long = max(long, len(claim))
 				}
 			}
 			return false
 		}
 		s.learned = func(c *clause) {
-			claims, clauses = append(claims, slices.Clone(c.literals)), clauses+1
+			claims = append(claims, slices.Clone(c.literals))
+			clauses++
 			collect()
 		}
 		for target := end - 3; target <= end; target++ {
@@ -142,7 +144,8 @@ func TestEveryReasonAndClauseHoldsInEverySchedule(t *testing.T) {
 		}
 		checked := 0
 		p.each(&end, func(starts []int, makespan int) {
-			if checked++; checked > 50 && checked%97 != 0 {
+			checked++
+			if checked > 50 && checked%97 != 0 {
 				return
 			}
 			values := slices.Concat(starts, []int{makespan, 0})

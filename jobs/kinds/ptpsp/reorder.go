@@ -30,7 +30,8 @@ func (s *sequencer) descend(r *method.Run, end, conflicts int) (best []int, done
 			}
 			continue
 		}
-		if best, end = starts, s.makespan(starts)-1; float64(end+1) < r.Best() {
+		best, end = starts, s.makespan(starts)-1
+		if float64(end+1) < r.Best() {
 			_, err = r.Offer(Solution{starts})
 		}
 	}
@@ -70,7 +71,8 @@ func (s *solver) reorder(r *method.Run) (bool, error) {
 		if found != nil {
 			current = found
 		}
-		if s.freed *= 0.97; done {
+		s.freed *= 0.97
+		if done {
 			s.freed *= 1.06
 		}
 		s.freed = min(max(s.freed, 2), float64(len(current)))

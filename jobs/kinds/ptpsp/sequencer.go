@@ -54,7 +54,8 @@ func (j *project) newSequencer() *sequencer {
 		s.variable(-never, never)
 	}
 	s.end, s.zero, s.bump = s.variable(0, never/2), s.variable(0, 0), 1
-	if s.edges = make([][]edge, len(s.bound)); j.hopeless {
+	s.edges = make([][]edge, len(s.bound))
+	if j.hopeless {
 		return s
 	}
 	always := atLeast(s.zero, 0)
@@ -97,10 +98,11 @@ func (s *sequencer) choose(first, second int32, ahead, behind int) {
 
 // reset forgets all that does not follow from the problem alone.
 func (s *sequencer) reset() {
-	if s.refuted = s.impossible; !s.impossible {
+	s.refuted = s.impossible
+	if !s.impossible {
 		s.backtrack(0)
 		s.rewind(s.given)
-		s.thin(0)
+		s.reduceClauses(0)
 	}
 }
 
@@ -123,7 +125,8 @@ func (s *sequencer) propagate() bool {
 		}
 		for r := 0; r < len(s.stale) && s.head == len(s.events) && sweep < mostSweeps; r++ {
 			if s.stale[r] {
-				if s.stale[r] = false; !s.machines[2*r].sweep(&s.trail) || !s.machines[2*r+1].sweep(&s.trail) {
+				s.stale[r] = false
+				if !s.machines[2*r].sweep(&s.trail) || !s.machines[2*r+1].sweep(&s.trail) {
 					return false
 				}
 			}
@@ -218,7 +221,7 @@ func (s *sequencer) push(from int32, e *edge, since int32) bool {
 	return true
 }
 
-// pick returns the open choice with most heat for its room, or nil if the earliest starts are a schedule.
+// pick returns the open choice with the highest VSIDS score for its room, or nil if the earliest starts are a schedule.
 func (s *sequencer) pick() (best *choice) {
 	highest, clash := -1.0, false
 	for k := range s.choices {
@@ -228,13 +231,13 @@ func (s *sequencer) pick() (best *choice) {
 		}
 		first, second := s.bound[c.first], s.bound[c.second]
 		room := float64(1 - first - s.bound[c.first^1] - second - s.bound[c.second^1])
-		heat := s.heat[c.view>>1] + (s.heat[c.first>>1]+s.heat[c.second>>1])/2
+		score := s.vsids[c.view>>1] + (s.vsids[c.first>>1]+s.vsids[c.second>>1])/2
 		if first+c.ahead > second && second+c.behind > first {
 			// Of those that no conflict has touched, only such a choice needs making.
-			clash, heat = true, heat+1e-30
+			clash, score = true, score+1e-30
 		}
-		if heat > highest*room {
-			best, highest = c, heat/room
+		if score > highest*room {
+			best, highest = c, score/room
 		}
 	}
 	if !clash {
@@ -247,7 +250,8 @@ func (s *sequencer) pick() (best *choice) {
 func (s *sequencer) side(c *choice) literal {
 	first, second := s.bound[c.first], s.bound[c.second]
 	if s.guide != nil {
-		if first = s.guide[c.first/2]; c.second != s.zero {
+		first = s.guide[c.first/2]
+		if c.second != s.zero {
 			second = s.guide[c.second/2]
 		}
 	}
@@ -260,13 +264,15 @@ func (s *sequencer) side(c *choice) literal {
 // search looks for a schedule under some assumptions, until it has met so many conflicts or is stopped.
 // It reports whether it has found one or shown that there is none.
 func (s *sequencer) search(assumed []literal, conflicts int, stopped func() bool) (starts []int, done bool) {
-	if s.backtrack(0); len(s.clauses) > s.room && !s.refuted {
-		s.refuted, s.room = !s.thin(s.room/2), min(s.room+s.room/50, 30_000)
+	s.backtrack(0)
+	if len(s.clauses) > s.room && !s.refuted {
+		s.refuted, s.room = !s.reduceClauses(s.room/2), min(s.room+s.room/50, 30_000)
 	}
 	for step := 1; !s.refuted; step++ {
 		if !s.propagate() {
 			c := s.learn()
-			if conflicts--; c == nil {
+			conflicts--
+			if c == nil {
 				s.refuted = true
 			} else if s.learned != nil {
 				s.learned(c)

@@ -44,7 +44,8 @@ func (s spans) moved(from, to int) (moved spans) {
 
 func (s spans) meet(other spans) (both spans) {
 	for len(s) > 0 && len(other) > 0 {
-		if both = both.with(span{max(s[0].from, other[0].from), min(s[0].to, other[0].to)}); s[0].to < other[0].to {
+		both = both.with(span{max(s[0].from, other[0].from), min(s[0].to, other[0].to)})
+		if s[0].to < other[0].to {
 			s = s[1:]
 		} else {
 			other = other[1:]

@@ -65,9 +65,9 @@ type trail struct {
 	clauses   []*clause
 	watches   [][]watch
 	conflicts int
-	// heat says of each variable how much it has had to do with recent conflicts, and bump is what the next one adds.
-	heat []float64
-	bump float64
+	// vsids is the activity of each variable: how much it has had to do with recent conflicts, and bump is what the next one adds.
+	vsids []float64
+	bump  float64
 
 	// While a clause is made, cited has the events that it rests on, and standing each view's event that stays in it, or -1.
 	cited    graph.Heap
@@ -76,8 +76,11 @@ type trail struct {
 
 // variable adds one, and returns its first view.
 func (t *trail) variable(least, most int) int32 {
-	t.bound, t.latest, t.watches = append(t.bound, least, -most), append(t.latest, -1, -1), append(t.watches, nil, nil)
-	t.heat, t.standing = append(t.heat, 0), append(t.standing, -1, -1)
+	t.bound = append(t.bound, least, -most)
+	t.latest = append(t.latest, -1, -1)
+	t.watches = append(t.watches, nil, nil)
+	t.vsids = append(t.vsids, 0)
+	t.standing = append(t.standing, -1, -1)
 	return int32(len(t.bound) - 2)
 }
 
@@ -142,7 +145,8 @@ func (t *trail) visit(view int32) bool {
 			if literals[0].View == view^1 {
 				literals[0], literals[1] = literals[1], literals[0]
 			}
-			if w.other = literals[0]; !t.holds(w.other) {
+			w.other = literals[0]
+			if !t.holds(w.other) {
 				k := 2
 				for k < len(literals) && t.fails(literals[k]) {
 					k++
@@ -176,7 +180,8 @@ func (t *trail) add(c *clause) bool {
 	if slices.ContainsFunc(c.literals, t.holds) {
 		return true
 	}
-	if c.literals = slices.DeleteFunc(c.literals, t.fails); len(c.literals) < 2 {
+	c.literals = slices.DeleteFunc(c.literals, t.fails)
+	if len(c.literals) < 2 {
 		return len(c.literals) == 1 && t.imply(c.literals[0])
 	}
 	t.keep(c)
@@ -189,8 +194,8 @@ func (t *trail) keep(c *clause) {
 	t.watch(c, 1)
 }
 
-// thin keeps so many clauses, those of little glue and then those last used. It is like add.
-func (t *trail) thin(count int) bool {
+// reduceClauses keeps so many clauses, those of little glue and then those last used. It is like add.
+func (t *trail) reduceClauses(count int) bool {
 	const tight = 3
 	all := t.clauses
 	slices.SortStableFunc(all, func(a, b *clause) int {
@@ -231,7 +236,7 @@ func (t *trail) cite(l literal) {
 		if !e.cited {
 			e.cited, e.needed = true, l.Least
 			t.cited.Push(at, float64(-at))
-			t.heat[l.View>>1] += t.bump
+			t.vsids[l.View>>1] += t.bump
 		}
 		e.needed = max(e.needed, l.Least)
 	}
@@ -248,12 +253,14 @@ func (t *trail) learn() *clause {
 	for t.cited.Len() > 0 {
 		at, _ := t.cited.Pop()
 		e := &t.events[at]
-		if e.cited = false; len(rests) == 0 && t.cited.Len() > 0 && t.events[int(-t.cited.Least())].level == e.level {
+		e.cited = false
+		if len(rests) == 0 && t.cited.Len() > 0 && t.events[int(-t.cited.Least())].level == e.level {
 			for k := e.first; k < e.last; k++ {
 				t.cite(t.reason(e, k, e.needed))
 			}
 		} else if t.standing[e.View] < 0 {
-			t.standing[e.View], rests = at, append(rests, at)
+			t.standing[e.View] = at
+			rests = append(rests, at)
 		}
 	}
 	if len(rests) == 0 {
@@ -262,7 +269,8 @@ func (t *trail) learn() *clause {
 	c, back, level := new(clause), 0, int32(-1)
 	for k, at := range rests {
 		if e := &t.events[at]; k == 0 || !t.follows(at, e.needed, 3) {
-			if c.literals = append(c.literals, atLeast(e.View, e.needed).not()); len(c.literals) == 2 {
+			c.literals = append(c.literals, atLeast(e.View, e.needed).not())
+			if len(c.literals) == 2 {
 				back = int(e.level)
 			}
 			if e.level != level {
@@ -273,11 +281,12 @@ func (t *trail) learn() *clause {
 	for _, at := range rests {
 		t.standing[t.events[at].View] = -1
 	}
-	if t.backtrack(back); len(c.literals) > 1 {
+	t.backtrack(back)
+	if len(c.literals) > 1 {
 		t.keep(c)
 	}
 	t.enforce(c)
-	t.cool()
+	t.decay()
 	return c
 }
 
@@ -296,12 +305,13 @@ func (t *trail) follows(at int32, needed, steps int) bool {
 	return e.first < e.last
 }
 
-// cool makes later conflicts count for more.
-func (t *trail) cool() {
+// decay makes later conflicts count for more.
+func (t *trail) decay() {
 	t.conflicts++
-	if t.bump /= 0.95; t.bump > 1e50 {
-		for v := range t.heat {
-			t.heat[v] /= t.bump
+	t.bump /= 0.95
+	if t.bump > 1e50 {
+		for v := range t.vsids {
+			t.vsids[v] /= t.bump
 		}
 		t.bump = 1
 	}

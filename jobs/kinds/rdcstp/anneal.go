@@ -60,10 +60,12 @@ func (s *solver) anneal(r *method.Run, parent []int32, hot float64, progress fun
 			if t.late > 0 {
 				broken++
 			} else if t.total < least {
-				least, best = t.total, append(best[:0], t.parent...)
+				least = t.total
+				best = append(best[:0], t.parent...)
 			}
 		}
-		if t.fine *= 0.97; broken > batch*4/5 {
+		t.fine *= 0.97
+		if broken > batch*4/5 {
 			t.fine = min(t.fine*1.06, 1e12*spread)
 		}
 		// A long task must not keep what it has found until its end.
@@ -113,7 +115,8 @@ func (t *annealing) hang(a int32) {
 	if t.level[v] > t.limit {
 		t.late--
 	}
-	if t.parent[v], t.level[v] = a, t.level[t.Tail[a]]+t.distance[a]; t.level[v] > t.limit {
+	t.parent[v], t.level[v] = a, t.level[t.Tail[a]]+t.distance[a]
+	if t.level[v] > t.limit {
 		t.late++
 	}
 	for _, b := range t.arcs[v] {

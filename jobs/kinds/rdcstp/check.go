@@ -20,7 +20,8 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 	for _, e := range s.Edges {
 		edge := p.Edges[e]
 		steps.Join(edge.From, edge.To, edge.Distance)
-		ends, objective = append(ends, [2]int32{edge.From, edge.To}), objective+edge.Cost
+		ends = append(ends, [2]int32{edge.From, edge.To})
+		objective += edge.Cost
 	}
 	if err := rules.Tree(nodes, ends); err != nil {
 		return 0, err

@@ -62,7 +62,8 @@ func (e *exporter) rise(stem string, arcs []int32, least []float64, most float64
 	}
 	for _, a := range arcs {
 		u, v := e.Tail[a], e.Head[a]
-		if e.Add(entered[v], e.column[a], -least[u]-step(a)); u == e.root {
+		e.Add(entered[v], e.column[a], -least[u]-step(a))
+		if u == e.root {
 			continue
 		}
 		slack := max(most-least[v], 0)

@@ -85,7 +85,8 @@ func (f *flows) choose() {
 	clear(f.pace)
 	clear(f.wish)
 	touch := func(row int32) {
-		if f.stride[row]++; f.stride[row] == 1 {
+		f.stride[row]++
+		if f.stride[row] == 1 {
 			f.rows = append(f.rows, row)
 		}
 	}
@@ -102,7 +103,8 @@ func (f *flows) choose() {
 		}
 		for k := range n {
 			if at := f.potential[head+k]; f.wish[k] > 0 || at > 0 && at > f.potential[tail+k]-margin*f.scale && k != f.Tail[a] {
-				f.shares, f.wish[k] = append(f.shares, share{tail + k, head + k, f.wish[k]}), 0
+				f.shares = append(f.shares, share{tail + k, head + k, f.wish[k]})
+				f.wish[k] = 0
 				touch(tail + k)
 				touch(head + k)
 			}
@@ -115,7 +117,8 @@ func (f *flows) choose() {
 	dualStep := f.scale / primalStep / 2
 	start, _ := g.Copies(f.root)
 	for _, row := range f.rows {
-		if f.stride[row] = dualStep / (f.stride[row] + 1); row/n == start {
+		f.stride[row] = dualStep / (f.stride[row] + 1)
+		if row/n == start {
 			f.stride[row] = 0
 		}
 	}
@@ -173,7 +176,8 @@ func compromise(alone float64, wish []float64, z float64) float64 {
 				sum, count = sum+w, count+1
 			}
 		}
-		if z = sum / float64(count); count == last || count > last && steps > 1 {
+		z = sum / float64(count)
+		if count == last || count > last && steps > 1 {
 			return positive(z)
 		}
 		last = count
@@ -199,9 +203,9 @@ func (f *flows) objective() (cost float64) {
 	return cost
 }
 
-// affordable calls keep for every arc that a tree within some room above the last bound may have, perhaps several times.
+// keepByReducedCost calls keep for every arc that a tree within some room above the last bound may have, perhaps several times.
 // Such a tree holds a path from the root to the arc, and pays for each arc of it what that costs more than the cheapest.
-func (f *flows) affordable(room float64, keep func(a int32)) {
+func (f *flows) keepByReducedCost(room float64, keep func(a int32)) {
 	g, extra := f.graph, slices.Clone(f.value)
 	for e, a := range g.Arc {
 		extra[e] -= f.least[f.Head[a]]

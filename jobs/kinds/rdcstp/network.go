@@ -21,7 +21,8 @@ func (p *Problem) newNetwork() *network {
 	n := &network{root: p.Root, limit: p.Limit + 1e-9 + 1e-14*p.Limit}
 	n.Digraph = graph.Undirected(int(p.Nodes), len(p.Edges), func(e int) (int32, int32) { return p.Edges[e].From, p.Edges[e].To })
 	for _, edge := range p.Edges {
-		n.cost, n.distance = append(n.cost, edge.Cost, edge.Cost), append(n.distance, edge.Distance, edge.Distance)
+		n.cost = append(n.cost, edge.Cost, edge.Cost)
+		n.distance = append(n.distance, edge.Distance, edge.Distance)
 	}
 	return n
 }

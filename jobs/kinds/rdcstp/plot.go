@@ -27,7 +27,8 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 			picture.Nodes[v].Shape, picture.Nodes[v].Colour = plot.Square, plot.Dark
 			continue
 		}
-		if picture.Nodes[v].Colour = branch; slices.Contains(path, a) {
+		picture.Nodes[v].Colour = branch
+		if slices.Contains(path, a) {
 			picture.Nodes[v].Colour = longest
 		}
 		picture.Links = append(picture.Links, plot.Link{From: int(n.Tail[a]), To: v, Colour: picture.Nodes[v].Colour, Arrow: true})

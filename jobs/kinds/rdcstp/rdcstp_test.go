@@ -114,12 +114,13 @@ func TestNoIterateLosesTheOptimum(t *testing.T) {
 				}
 			}
 			bound, rest, kept := f.price(), *p, map[int32]bool{}
-			f.affordable(optimum-bound+1e-9, func(a int32) { kept[a/2] = true })
+			f.keepByReducedCost(optimum-bound+1e-9, func(a int32) { kept[a/2] = true })
 			rest.Edges = nil
 			for _, e := range slices.Sorted(maps.Keys(kept)) {
 				rest.Edges = append(rest.Edges, p.Edges[e])
 			}
-			if closed += len(p.Edges) - len(kept); enumerate(&rest) > optimum+1e-9 {
+			closed += len(p.Edges) - len(kept)
+			if enumerate(&rest) > optimum+1e-9 {
 				t.Fatalf("seed %d: the optimum is not among the edges %v", seed, rest.Edges)
 			}
 			layers := f.graph.Layers()

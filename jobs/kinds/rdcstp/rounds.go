@@ -87,7 +87,8 @@ func (s *solver) work(r *method.Run, st state) (step refine.Step[state], err err
 		return step, err
 	}
 	x := s.paused
-	if s.paused = nil; x == nil || r.Cutoff() > x.cutoff || r.Task.Attempt > 0 || !bytes.Equal(x.key, key) {
+	s.paused = nil
+	if x == nil || r.Cutoff() > x.cutoff || r.Task.Attempt > 0 || !bytes.Equal(x.key, key) {
 		x = &round{flows: &flows{solver: s}, key: key, opening: r.Task.Bound, bound: r.Task.Bound}
 		if err := x.load(r, st); err != nil {
 			return step, err
@@ -99,7 +100,8 @@ func (s *solver) work(r *method.Run, st state) (step refine.Step[state], err err
 			s.paused, x.cutoff = x, r.Cutoff()
 			return refine.Step[state]{Bound: x.bound}, nil
 		}
-		if settled, err = x.advance(r); err != nil {
+		settled, err = x.advance(r)
+		if err != nil {
 			return step, err
 		}
 	}
@@ -159,14 +161,16 @@ func (x *round) advance(r *method.Run) (settled bool, err error) {
 	x.choose()
 	for range min(max(x.Nodes/4, 10), 20) {
 		// With few variables in play an iteration is too short to be worth a look at the clock.
-		if x.iterate(); len(x.shares) > 100_000 && r.Stopped() {
+		x.iterate()
+		if len(x.shares) > 100_000 && r.Stopped() {
 			break
 		}
 	}
 	bound := x.price()
 	x.bound = max(x.bound, bound)
 	r.ReportBound(x.bound, 0)
-	if x.pricings++; x.pricings%spell != 0 {
+	x.pricings++
+	if x.pricings%spell != 0 {
 		return false, nil
 	}
 	if err := x.offer(r, x.guided(r)); err != nil || x.bound >= r.Cutoff() {
@@ -178,7 +182,7 @@ func (x *round) advance(r *method.Run) (settled bool, err error) {
 	if g.Nodes < x.mostCopies() {
 		added = g.RefinePaths(next.Layers, x.z(supported), x.root)
 	}
-	x.affordable(room+1e-12*math.Abs(bound), next.Open.add)
+	x.keepByReducedCost(room+1e-12*math.Abs(bound), next.Open.add)
 	for _, a := range g.Arc {
 		if next.Open.has(a) {
 			kept++

@@ -40,11 +40,13 @@ type solver struct {
 
 func (p *Problem) newSolver() *solver {
 	s := &solver{network: p.newNetwork()}
-	if s.usable = s.reduced(); s.usable != nil {
+	s.usable = s.reduced()
+	if s.usable != nil {
 		for v := range int32(s.Nodes) {
 			arcs := slices.DeleteFunc(slices.Clone(s.In(v)), func(a int32) bool { return s.usable.Length[a] == inf })
 			slices.SortStableFunc(arcs, func(a, b int32) int { return cmp.Compare(s.cost[a], s.cost[b]) })
-			if s.cheapest = append(s.cheapest, arcs); v != s.root {
+			s.cheapest = append(s.cheapest, arcs)
+			if v != s.root {
 				s.farthest = append(s.farthest, v)
 			}
 		}
@@ -63,7 +65,8 @@ func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 func (s *solver) offer(r *method.Run, parent []int32) error {
 	solution, cost := new(Solution), 0.0
 	for _, v := range s.farthest {
-		solution.Edges, cost = append(solution.Edges, parent[v]/2), cost+s.cost[parent[v]]
+		solution.Edges = append(solution.Edges, parent[v]/2)
+		cost += s.cost[parent[v]]
 	}
 	if cost >= r.Best() {
 		return nil

@@ -16,7 +16,7 @@ func coverProblem(random *rand.Rand) *Problem {
 		p.Edges = append(p.Edges, Edge{To: 1 + v, Cost: 20 + 3*random.Float64(), Length: 1})
 	}
 	for _, pair := range kindtest.Pairs(random, junctions) {
-		c := Customer{Node: int32(p.Nodes), Prize: new(40 + 30*random.Float64())}
+		c := Customer{Node: p.Nodes, Prize: new(40 + 30*random.Float64())}
 		for _, v := range pair {
 			p.Edges = append(p.Edges, Edge{From: 1 + v, To: c.Node, Cost: 20 + 3*random.Float64(), Length: 1})
 		}

@@ -87,7 +87,8 @@ func onRings(built rules.Steps, root int32) (nodes []int32) {
 			}
 			block := len(stack)
 			reach := visit(step.To, level+1)
-			if low = min(low, reach); reach >= level {
+			low = min(low, reach)
+			if reach >= level {
 				if v == root && len(stack)-block >= 2 {
 					nodes = slices.Concat(nodes, stack[block:])
 				}

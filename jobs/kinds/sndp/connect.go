@@ -91,7 +91,9 @@ func (r *router) plant(weight []float64, distance float64) (floor float64) {
 	for v := r.paths.Next(weight); v >= 0 && r.paths.Distance[v] < distance; v = r.paths.Next(weight) {
 		parent := &r.nodes[r.Tail[r.paths.Via[v]]]
 		r.nodes[v] = pairNode{part: parent.part, child: -1, sibling: parent.child, extra: inf}
-		if parent.child, r.queue = v, append(r.queue, v); parent.part < 0 {
+		parent.child = v
+		r.queue = append(r.queue, v)
+		if parent.part < 0 {
 			r.nodes[v].part = v + 1
 		}
 		floor = min(floor, 2*r.paths.Distance[v]+r.backward.Weight(v))
@@ -109,7 +111,8 @@ func (r *router) plant(weight []float64, distance float64) (floor float64) {
 // split settles a node, and makes what hangs on it a part of its own.
 func (r *router) split(v int32, weight []float64) {
 	old := r.nodes[v].part
-	if r.nodes[v].settled = true; old == v+1 {
+	r.nodes[v].settled = true
+	if old == v+1 {
 		return // It is the top of its part already.
 	}
 	r.queue = append(r.queue[:0], v)
@@ -153,7 +156,8 @@ func (r *router) pair(end int32) (arcs []int32) {
 			if node := &r.nodes[v]; node.marked {
 				a, node.marked = node.side, false
 			}
-			arcs, v = append(arcs, a), r.Tail[a]
+			arcs = append(arcs, a)
+			v = r.Tail[a]
 		}
 	}
 	return arcs

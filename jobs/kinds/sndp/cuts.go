@@ -57,13 +57,15 @@ func (m *master) separate(p *bcp.Point) (cuts []bcp.Row) {
 func (m *master) cutsOf(k int32, x []float64, creep float64, count int) (cuts []bcp.Row) {
 	const violation = 1e-4
 	for a := range int32(m.Arcs()) {
-		if m.capacity[a] = x[a/2]/2 + creep; m.reaches(k, a) {
+		m.capacity[a] = x[a/2]/2 + creep
+		if m.reaches(k, a) {
 			m.capacity[a] += x[m.arc(a)]
 		}
 	}
 	m.flow.Load(m.capacity)
 	for v, missing := m.customers[k].node, x[m.served(k)]; len(cuts) < count; {
-		if missing -= m.flow.Push(m.root, v, missing); missing <= violation {
+		missing -= m.flow.Push(m.root, v, missing)
+		if missing <= violation {
 			break
 		}
 		entering := m.flow.SinkCut(nil, v)

@@ -76,7 +76,8 @@ func (b *builder) survey() {
 	for _, v := range b.order[1:] {
 		parents = append(parents[:b.depth[v]-1], v)
 		parent := parents[len(parents)-2]
-		if b.onRing[v] = b.low[v] == 1 || b.onRing[parent] && b.low[v] < b.depth[parent]; b.onRing[v] {
+		b.onRing[v] = b.low[v] == 1 || b.onRing[parent] && b.low[v] < b.depth[parent]
+		if b.onRing[v] {
 			b.lines.Add(v, 0)
 		}
 	}
@@ -143,7 +144,8 @@ func (b *builder) prune(prizes []float64) design {
 		}
 	}
 	for k := range b.customers {
-		if d.served[k] = b.kept[b.customers[k].node] && b.serves(&b.customers[k]); !d.served[k] {
+		d.served[k] = b.kept[b.customers[k].node] && b.serves(&b.customers[k])
+		if !d.served[k] {
 			d.cost += prizes[k]
 		}
 	}

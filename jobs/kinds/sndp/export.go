@@ -92,10 +92,12 @@ func (m *compact) addRedundant(c *customer, served int32) {
 		near[m.Tail[a]] = true
 	}
 	for v := range int32(m.Nodes) {
-		if m.RowLower[through[v]] = -inf; v == m.root {
+		m.RowLower[through[v]] = -inf
+		if v == m.root {
 			continue
 		}
-		if m.Add(through[v], served, -1); near[v] {
+		m.Add(through[v], served, -1)
+		if near[v] {
 			branch := m.Column(model.Integer, 0, 1, "branch", k, int(v))
 			m.Add(pair[v], branch, -2)
 			m.Add(line[v], branch, 1)

@@ -45,7 +45,8 @@ func (t town) streets(random *rand.Rand) (places [][2]int, streets [][2]int) {
 	var all, spare [][2]int
 	for v := range t.crossings {
 		places = append(places, [2]int{v%width*t.spacing + random.IntN(t.spacing/2), v/width*t.spacing + random.IntN(t.spacing/2)})
-		if all = append(all, [2]int{v, v + width}); (v+1)%width != 0 {
+		all = append(all, [2]int{v, v + width})
+		if (v+1)%width != 0 {
 			slant := random.IntN(2)
 			all = append(all, [2]int{v, v + 1}, [2]int{v + slant, v + width + 1 - slant})
 		}
@@ -79,7 +80,8 @@ func (t town) draw(random *rand.Rand) *Problem {
 			}
 			dx, dy := places[u][0]-places[v][0], places[u][1]-places[v][1]
 			length := max(math.Round(math.Sqrt(float64(dx*dx+dy*dy))), 1)
-			p.Edges, u = append(p.Edges, Edge{From: int32(u), To: int32(v), Cost: length * float64(1+random.IntN(5)), Length: length}), v
+			p.Edges = append(p.Edges, Edge{From: int32(u), To: int32(v), Cost: length * float64(1+random.IntN(5)), Length: length})
+			u = v
 		}
 	}
 	for _, at := range places {
@@ -107,7 +109,8 @@ func (p *Problem) populate(random *rand.Rand, customers, redundant int) {
 			return
 		}
 		if len(p.Customers) < redundant {
-			if c.limit = 0; r.connect(&c, costs, costs, inf, 1) == nil {
+			c.limit = 0
+			if r.connect(&c, costs, costs, inf, 1) == nil {
 				continue
 			}
 			c.limit, given.Bmax = bmax, new(float64(bmax))

@@ -43,9 +43,11 @@ func (l *lagrangian) solve(multipliers, gradient []float64) (value float64) {
 		for _, a := range arcs {
 			total += weight[a]
 		}
-		if value += min(total, l.prizes[k]); total < l.prizes[k] {
+		value += min(total, l.prizes[k])
+		if total < l.prizes[k] {
 			for _, a := range arcs {
-				gradient[k*edges+int(a/2)], l.used = 1, append(l.used, a/2)
+				gradient[k*edges+int(a/2)] = 1
+				l.used = append(l.used, a/2)
 			}
 		}
 	}
@@ -72,7 +74,8 @@ func (s *solver) lagrange(r *method.Run) (bool, error) {
 		l.search.Step(l.solve, r.Best()-s.lost)
 		s.lay(l.used...)
 		d := s.trim(s.prizes)
-		if l.crude *= 1.002; d.cost <= l.crude && !l.tried[d.cost] {
+		l.crude *= 1.002
+		if d.cost <= l.crude && !l.tried[d.cost] {
 			l.crude, l.tried[d.cost] = d.cost, true
 			if err := s.offer(r, s.improve(r, d)); err != nil {
 				return false, err

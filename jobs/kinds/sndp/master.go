@@ -56,10 +56,12 @@ func (s *solver) newMaster() *master {
 		m.Separate = m.separate
 	}
 	for _, e := range s.edges {
-		m.Terms, m.Ceiling = append(m.Terms, bcp.Term{Cost: e.Cost, Upper: rings, Priority: 2}), m.Ceiling+e.Cost
+		m.Terms = append(m.Terms, bcp.Term{Cost: e.Cost, Upper: rings, Priority: 2})
+		m.Ceiling += e.Cost
 	}
 	for a, v := range s.Head {
-		if m.Terms = append(m.Terms, bcp.Term{Cost: s.costs[a], Priority: 1}); v != s.root {
+		m.Terms = append(m.Terms, bcp.Term{Cost: s.costs[a], Priority: 1})
+		if v != s.root {
 			m.Terms[m.arc(int32(a))].Upper = 1
 		}
 	}
@@ -88,7 +90,8 @@ func (m *master) addBlock(k int32) {
 		m.needs = append(m.needs, e)
 	}
 	for _, a := range b.arcs {
-		m.needs, m.reach[k][a] = append(m.needs, m.arc(a)), true
+		m.needs = append(m.needs, m.arc(a))
+		m.reach[k][a] = true
 	}
 	m.blocks, m.Blocks, m.Rows = append(m.blocks, b), append(m.Blocks, 1), append(m.Rows, bcp.Tie(b.first, m.served(k)))
 }
@@ -160,7 +163,8 @@ func (m *master) lightest(p *bcp.Point, prices, extra []float64) (columns []bcp.
 			m.linePrice[a] = weight(b.first + 1 + m.arc(int32(place)))
 		}
 		for _, c := range m.connect(&m.customers[b.customer], m.ringPrice, m.linePrice, prices[b.first], perBlock) {
-			columns, least[at] = append(columns, m.column(at, c)), min(least[at], c.weight-prices[b.first])
+			columns = append(columns, m.column(at, c))
+			least[at] = min(least[at], c.weight-prices[b.first])
 		}
 	}
 	return columns, least

@@ -113,7 +113,8 @@ func (n *network) shorten() {
 		}
 		number, nodes := make([]int32, n.Nodes), int32(0)
 		for v := range keep {
-			if keep[v] = keep[v] || degree[v] > 2; keep[v] {
+			keep[v] = keep[v] || degree[v] > 2
+			if keep[v] {
 				number[v], nodes = nodes, nodes+1
 			}
 		}
@@ -125,12 +126,16 @@ func (n *network) shorten() {
 			run := chain{Edge: Edge{From: number[v]}}
 			for a := int32(a); ; a = onward(v) {
 				e := n.edges[a/2]
-				run.Cost, run.Length, run.parts = run.Cost+e.Cost, run.Length+e.Length, append(run.parts, e.parts...)
-				if gone[a/2], v = true, n.Head[a]; keep[v] {
+				run.Cost += e.Cost
+				run.Length += e.Length
+				run.parts = append(run.parts, e.parts...)
+				gone[a/2], v = true, n.Head[a]
+				if keep[v] {
 					break
 				}
 			}
-			if run.To = number[v]; run.From != run.To {
+			run.To = number[v]
+			if run.From != run.To {
 				edges = append(edges, run)
 			}
 		}
@@ -159,7 +164,8 @@ func (n *network) length(e int32) float64 { return n.edges[e].Length }
 func (n *network) lineLengths() []float64 {
 	length := n.byArc(n.length)
 	for _, a := range n.In(n.root) {
-		if length[a] = inf; n.ringsOnly {
+		length[a] = inf
+		if n.ringsOnly {
 			length[a^1] = inf
 		}
 	}

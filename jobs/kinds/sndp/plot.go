@@ -24,7 +24,8 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 	}
 	for _, c := range p.Customers {
 		node := &picture.Nodes[c.Node]
-		if node.Colour, node.Shape = lost, plot.Square; c.Bmax != nil {
+		node.Colour, node.Shape = lost, plot.Square
+		if c.Bmax != nil {
 			node.Shape = plot.Triangle
 		}
 	}

@@ -37,8 +37,8 @@ func (s *solver) start(r *method.Run) design {
 	for _, c := range s.customers {
 		terminals[c.node] = inf
 	}
-	gardener := arbor.NewGardener(arbor.NewNetwork(s.Nodes, edges), terminals)
-	s.lay(gardener.Grow(s.root, s.costs, func(v int32) bool { return terminals[v] > 0 }).Edges...)
+	treeBuilder := arbor.NewTreeBuilder(arbor.NewNetwork(s.Nodes, edges), terminals)
+	s.lay(treeBuilder.Grow(s.root, s.costs, func(v int32) bool { return terminals[v] > 0 }).Edges...)
 	return s.rebuild(r, slices.Repeat([]bool{true}, len(s.customers)), nil)
 }
 
@@ -97,7 +97,8 @@ func (s *solver) dropJunctions(r *method.Run, d design) design {
 	meeting := make([]int, s.Nodes)
 	for _, path := range s.keyPaths(d, d.edges) {
 		for _, v := range path.ends {
-			at[v], meeting[v] = append(at[v], path.edges...), meeting[v]+1
+			at[v] = append(at[v], path.edges...)
+			meeting[v]++
 		}
 	}
 	for v, edges := range at {
@@ -116,7 +117,8 @@ func (s *solver) exchangeConnections(r *method.Run, d design) design {
 			continue
 		}
 		wanted := slices.Clone(d.served)
-		if s.lay(d.edges...); wanted[k] {
+		s.lay(d.edges...)
+		if wanted[k] {
 			prizes := slices.Clone(s.prizes)
 			prizes[k] = 0
 			rest := s.trim(prizes)

@@ -72,7 +72,8 @@ func connections(n *network, c customer) (all [][2]uint) {
 		}
 	})
 	barred := uint(0)
-	if rings[n.root] = []uint{0}; n.ringsOnly && c.redundant() {
+	rings[n.root] = []uint{0}
+	if n.ringsOnly && c.redundant() {
 		barred = 1 << n.root
 	}
 	walks(n, c.node, barred, 0, 0, func(end int32, _, line uint, length float64) {
@@ -164,7 +165,8 @@ func TestBranchingMatchesEnumeration(t *testing.T) {
 			branched++
 		}
 	}
-	if t.Logf("%d branched", branched); branched < 2 {
+	t.Logf("%d branched", branched)
+	if branched < 2 {
 		t.Error("too few trees were searched")
 	}
 }
@@ -190,7 +192,8 @@ func TestTheRouterFindsTheLightestConnection(t *testing.T) {
 						way[part] |= 1 << (a / 2)
 					}
 				}
-				if got = min(got, found.weight); !slices.Contains(all, way) || weight(way) != found.weight {
+				got = min(got, found.weight)
+				if !slices.Contains(all, way) || weight(way) != found.weight {
 					t.Fatalf("seed %d: %+v is no connection of that weight", seed, found)
 				}
 			}

@@ -31,9 +31,9 @@ func (c *core) newAscent(root int32, barred []int32) *ascent {
 	return a
 }
 
-// climb raises the bound until it reaches enough, or every terminal is paid for or joined to the root by arcs without
+// ascend raises the bound until it reaches enough, or every terminal is paid for or joined to the root by arcs without
 // reduced cost. It keeps to the terminal with the fewest arcs around it, give or take a quarter.
-func (a *ascent) climb(enough float64) {
+func (a *ascent) ascend(enough float64) {
 	var heap graph.Heap
 	for v, budget := range a.budget {
 		if budget > 0 && int32(v) != a.root {
@@ -49,7 +49,9 @@ func (a *ascent) climb(enough float64) {
 	var nodes, cut []int32
 	for heap.Len() > 0 && a.bound < enough {
 		t, _ := heap.Pop()
-		nodes, cut, inside[t] = append(nodes[:0], t), cut[:0], true
+		nodes = append(nodes[:0], t)
+		cut = cut[:0]
+		inside[t] = true
 		for seen, ended := 0, false; ; {
 			for ; seen < len(nodes) && !ended; seen++ {
 				v := nodes[seen]
@@ -57,7 +59,8 @@ func (a *ascent) climb(enough float64) {
 				a.work += len(a.In(v))
 				for _, arc := range a.In(v) {
 					if u := a.Tail[arc]; !inside[u] && a.reduced[arc] == 0 {
-						nodes, inside[u] = append(nodes, u), true
+						nodes = append(nodes, u)
+						inside[u] = true
 					} else if !inside[u] {
 						cut = append(cut, arc)
 					}
@@ -70,7 +73,8 @@ func (a *ascent) climb(enough float64) {
 			step, kept := a.budget[t], cut[:0]
 			for _, arc := range cut {
 				if !inside[a.Tail[arc]] {
-					if kept = append(kept, arc); a.reduced[arc] < step {
+					kept = append(kept, arc)
+					if a.reduced[arc] < step {
 						step = a.reduced[arc]
 					}
 				}
@@ -80,18 +84,22 @@ func (a *ascent) climb(enough float64) {
 				heap.Push(t, float64(len(cut)))
 				break
 			}
-			if a.bound += step; step == inf {
+			a.bound += step
+			if step == inf {
 				break
 			}
 			if a.raised != nil {
 				a.raised(nodes)
 			}
 			for _, arc := range cut {
-				if a.reduced[arc] -= step; a.reduced[arc] == 0 && !inside[a.Tail[arc]] {
-					nodes, inside[a.Tail[arc]] = append(nodes, a.Tail[arc]), true
+				a.reduced[arc] -= step
+				if a.reduced[arc] == 0 && !inside[a.Tail[arc]] {
+					nodes = append(nodes, a.Tail[arc])
+					inside[a.Tail[arc]] = true
 				}
 			}
-			if a.budget[t] -= step; a.budget[t] == 0 {
+			a.budget[t] -= step
+			if a.budget[t] == 0 {
 				break
 			}
 		}
@@ -101,8 +109,8 @@ func (a *ascent) climb(enough float64) {
 	}
 }
 
-// spare marks the edges that a tree through the root may use and still cost less than a value. Its leaves have prizes.
-func (a *ascent) spare(below float64, useful []bool) {
+// keepByReducedCost marks the edges that a tree through the root may use and still cost less than a value. Its leaves have prizes.
+func (a *ascent) keepByReducedCost(below float64, useful []bool) {
 	from, to := graph.NewPaths(a.Digraph), graph.NewPaths(a.Reversed())
 	from.From(a.reduced, -1, a.root)
 	var leaves []int32

@@ -16,7 +16,7 @@ const presolveWork = 3e8
 type presolver struct {
 	*core
 	// whole works in the problem's own graph, and best is a tree in it.
-	whole   *arbor.Gardener
+	whole   *arbor.TreeBuilder
 	best    arbor.Tree
 	lattice lattice.Lattice
 	random  *rand.Rand
@@ -27,9 +27,9 @@ type presolver struct {
 
 func newPresolver(p *Problem) *presolver {
 	network := arbor.NewNetwork(len(p.Numbers), p.Edges)
-	s := &presolver{whole: arbor.NewGardener(network, p.Prizes), lattice: p.lattice(), random: rand.New(rand.NewPCG(1, 1))}
+	s := &presolver{whole: arbor.NewTreeBuilder(network, p.Prizes), lattice: p.lattice(), random: rand.New(rand.NewPCG(1, 1))}
 	s.best = s.whole.Over(nil)
-	s.core = &core{Gardener: arbor.NewGardener(network, slices.Clone(p.Prizes)), inner: make([]*bundle, len(p.Edges))}
+	s.core = &core{TreeBuilder: arbor.NewTreeBuilder(network, slices.Clone(p.Prizes)), inner: make([]*bundle, len(p.Edges))}
 	for v := range p.Numbers {
 		s.members = append(s.members, &bundle{node: int32(v)})
 	}
@@ -46,7 +46,8 @@ func presolve(p *Problem) *presolver {
 		d.dropped = s.Bypassed(s.Prize, 40)
 		s.core, s.work = d.apply(), s.work+40*s.Arcs()
 		s.simplifyAll()
-		if s.eliminate(); 100*(len(s.Edges)+s.Nodes) < 98*before {
+		s.eliminate()
+		if 100*(len(s.Edges)+s.Nodes) < 98*before {
 			idle = -1
 		}
 	}
@@ -119,19 +120,21 @@ func (s *presolver) eliminate() {
 			return
 		}
 		a := s.newAscent(root, terminals[:k])
-		if a.climb(s.below()); a.bound < s.below() {
+		a.ascend(s.below())
+		if a.bound < s.below() {
 			s.follow(a)
 			hopeful = append(hopeful, a)
 		}
 		lost, s.work = lost+s.Prize[root], s.work+a.work+s.Arcs()
 	}
 	hopeful = slices.DeleteFunc(hopeful, func(a *ascent) bool { return a.bound >= s.below() })
-	if s.solved = len(hopeful) == 0; s.solved {
+	s.solved = len(hopeful) == 0
+	if s.solved {
 		return
 	}
 	d, useful := s.edit(), make([]bool, len(s.Edges))
 	for _, a := range hopeful {
-		a.spare(s.below(), useful)
+		a.keepByReducedCost(s.below(), useful)
 	}
 	for e := range useful {
 		d.dropped[e] = !useful[e]
@@ -150,7 +153,8 @@ func (s *presolver) eliminate() {
 func (s *presolver) follow(a *ascent) {
 	length := make([]float64, s.Arcs())
 	for arc := range length {
-		if length[arc] = s.Length[arc] * (1 + 0.01*s.random.Float64()); a.reduced[arc] > 0 {
+		length[arc] = s.Length[arc] * (1 + 0.01*s.random.Float64())
+		if a.reduced[arc] > 0 {
 			length[arc] = 2*length[arc] + 4*a.reduced[arc]
 		}
 	}
@@ -160,7 +164,8 @@ func (s *presolver) follow(a *ascent) {
 
 func (s *presolver) guess(start int32, length []float64, wanted func(v int32) bool) {
 	t := s.Grow(start, length, wanted)
-	if s.work += 10 * s.Arcs(); s.offset+t.Cost < 1.02*s.best.Cost {
+	s.work += 10 * s.Arcs()
+	if s.offset+t.Cost < 1.02*s.best.Cost {
 		t = s.Improve(t, func() bool {
 			s.work += 4 * s.Nodes
 			return s.work > presolveWork

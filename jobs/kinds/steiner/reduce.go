@@ -39,7 +39,7 @@ func (b *bundle) appendTo(nodes []int32) []int32 {
 // core is what reductions leave of a problem. The optimum is that of the core plus offset, or else that of the best tree
 // which they came across.
 type core struct {
-	*arbor.Gardener
+	*arbor.TreeBuilder
 	offset float64
 	// members has the nodes that each node stands for, and inner those that lie along each edge.
 	members, inner []*bundle
@@ -99,8 +99,11 @@ func (d *edit) apply() *core {
 	next, index := &core{offset: d.offset}, make([]int32, d.Nodes)
 	var prizes []float64
 	for v, into := range d.into {
-		if index[v] = -1; into == int32(v) {
-			index[v], prizes, next.members = int32(len(prizes)), append(prizes, d.Prize[v]), append(next.members, d.members[v])
+		index[v] = -1
+		if into == int32(v) {
+			index[v] = int32(len(prizes))
+			prizes = append(prizes, d.Prize[v])
+			next.members = append(next.members, d.members[v])
 		}
 	}
 	now := func(v int32) int32 {
@@ -122,12 +125,13 @@ func (d *edit) apply() *core {
 		edge.From, edge.To = min(u, v), max(u, v)
 		if at, parallel := place[[2]int32{edge.From, edge.To}]; !parallel {
 			place[[2]int32{edge.From, edge.To}] = len(edges)
-			edges, next.inner = append(edges, edge), append(next.inner, inner[e])
+			edges = append(edges, edge)
+			next.inner = append(next.inner, inner[e])
 		} else if edge.Cost < edges[at].Cost {
 			edges[at], next.inner[at] = edge, inner[e]
 		}
 	}
-	next.Gardener = arbor.NewGardener(arbor.NewNetwork(len(prizes), edges), prizes)
+	next.TreeBuilder = arbor.NewTreeBuilder(arbor.NewNetwork(len(prizes), edges), prizes)
 	return next
 }
 
@@ -152,14 +156,16 @@ func (c *core) simplify(alone func(v int32)) *core {
 			continue
 		}
 		if len(arcs) == 0 {
-			if alone(v); !arbor.Required(prize) {
+			alone(v)
+			if !arbor.Required(prize) {
 				d.remove(v)
 			}
 			continue
 		}
 		first, second := arcs[0], inf
 		for _, a := range arcs[1:] {
-			if second = min(second, max(c.Length[a], c.Length[first])); c.Length[a] < c.Length[first] {
+			second = min(second, max(c.Length[a], c.Length[first]))
+			if c.Length[a] < c.Length[first] {
 				first = a
 			}
 		}

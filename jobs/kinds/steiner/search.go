@@ -26,11 +26,13 @@ func (s *solver) start(r *method.Run) (t arbor.Tree, err error) {
 		return found
 	}
 	for v := range int32(s.Nodes) {
-		if in[v] = arbor.Required(s.Prize[v]) || slices.ContainsFunc(s.members[v].appendTo(nil), has); in[v] {
+		in[v] = arbor.Required(s.Prize[v]) || slices.ContainsFunc(s.members[v].appendTo(nil), has)
+		if in[v] {
 			nodes = append(nodes, v)
 		}
 	}
-	if t = s.Over(nodes); t.Cost == inf || len(nodes) == 0 {
+	t = s.Over(nodes)
+	if t.Cost == inf || len(nodes) == 0 {
 		length := slices.Clone(s.Length)
 		for a := range length {
 			if in[s.Tail[a]] && in[s.Head[a]] {
@@ -78,7 +80,8 @@ func (s *solver) reconnect(r *method.Run) (bool, error) {
 		}
 		// The region is a random walk, so it also holds prizes that the tree has left out.
 		for v, steps := t.Nodes[r.Random.IntN(len(t.Nodes))], 1+r.Random.IntN(12); steps > 0; steps-- {
-			if freed[v] = true; len(s.Out(v)) > 0 {
+			freed[v] = true
+			if len(s.Out(v)) > 0 {
 				v = s.Head[s.Out(v)[r.Random.IntN(len(s.Out(v)))]]
 			}
 		}
@@ -112,10 +115,12 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 	in, count, lost := make([]bool, s.Nodes), 0, finiteSum(s.Prize)
 	flip := func(v int32) {
 		sign := 1
-		if in[v] = !in[v]; !in[v] {
+		in[v] = !in[v]
+		if !in[v] {
 			sign = -1
 		}
-		if count += sign; !arbor.Required(s.Prize[v]) {
+		count += sign
+		if !arbor.Required(s.Prize[v]) {
 			lost -= float64(sign) * s.Prize[v]
 		}
 	}
@@ -126,7 +131,8 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 	value, temperature, penalty := t.Cost, 0.0, mean*(1.5+r.Random.Float64())
 	for round := 0; err == nil && round < 400*len(free); round++ {
 		if round%16 == 0 {
-			if temperature = cooling(); r.Stopped() {
+			temperature = cooling()
+			if r.Stopped() {
 				return false, nil
 			}
 		}
@@ -137,7 +143,8 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 		var cost float64
 		forest, cost = s.Span(in, count, forest[:0])
 		parts := count - len(forest)
-		if cost += lost + penalty*float64(parts-1); count == 0 || !anneal.Accepts(r.Random, temperature, value, cost) {
+		cost += lost + penalty*float64(parts-1)
+		if count == 0 || !anneal.Accepts(r.Random, temperature, value, cost) {
 			for _, v := range move {
 				flip(v)
 			}
@@ -160,7 +167,8 @@ func (s *solver) move(r *method.Run, in []bool, free []int32) []int32 {
 	}
 	w := v
 	for steps := 0; steps < 6 && len(s.Out(w)) > 0; steps++ {
-		if w = s.Head[s.Out(w)[r.Random.IntN(len(s.Out(w)))]]; !in[w] && steps > 0 {
+		w = s.Head[s.Out(w)[r.Random.IntN(len(s.Out(w)))]]
+		if !in[w] && steps > 0 {
 			return []int32{v, w}
 		}
 	}

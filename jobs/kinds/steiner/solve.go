@@ -105,10 +105,11 @@ func (s *solver) formulate() *bcp.Problem {
 		a.raised = func(nodes []int32) {
 			if len(nodes) > 1 && room > 0 {
 				cut := cuts.Enter(nodes, nodes[0])
-				cuts.Cuts, room = append(cuts.Cuts, cut), room-len(cut.Terms)
+				cuts.Cuts = append(cuts.Cuts, cut)
+				room -= len(cut.Terms)
 			}
 		}
-		a.climb(inf)
+		a.ascend(inf)
 	}
 	cuts.Round = func(p *bcp.Point) error {
 		chosen := cuts.Chosen(p.X)

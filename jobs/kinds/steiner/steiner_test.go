@@ -40,7 +40,8 @@ func randomCase(random *rand.Rand) kindtest.Case {
 		case sort == 0 || sort == 1 && random.IntN(3) == 0:
 			prizes[v], f.terminals = inf, append(f.terminals, fmt.Sprint("T ", v+1))
 		default:
-			if prizes[v] = unit * float64(random.IntN(12)); covering {
+			prizes[v] = unit * float64(random.IntN(12))
+			if covering {
 				prizes[v] += 26 * unit
 			}
 			f.terminals = append(f.terminals, fmt.Sprint("TP ", v+1, prizes[v]))
@@ -112,7 +113,8 @@ func TestTheCutsAloneMatchEnumeration(t *testing.T) {
 		c := randomCase(rand.New(rand.NewPCG(seed, 2)))
 		p, _ := read("file", strings.NewReader(c.Text))
 		job := inline.Job{Instance: unreduced{kindtest.Read(t, Kind, c.Text), p}, Options: jobs.Options{"method": "cuts"}, Slots: 4, Seed: seed, Hurry: true}
-		if kindtest.Expect(t, job, c.Optimum); t.Failed() {
+		kindtest.Expect(t, job, c.Optimum)
+		if t.Failed() {
 			t.Fatalf("seed %d:\n%s", seed, c.Text)
 		}
 	}

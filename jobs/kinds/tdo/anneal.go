@@ -44,7 +44,8 @@ func (s *state) cool(a *annealing, part float64) {
 		}
 		s.try(b, s.draw(), s.cost()+anneal.Threshold(s.random, temperature))
 		// Copying a large design at every gain would take longer than the search.
-		if a.tries++; a.tries >= a.copied+len(s.live)/32 {
+		a.tries++
+		if a.tries >= a.copied+len(s.live)/32 {
 			a.keep(s)
 		}
 	}
@@ -66,17 +67,20 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 	most, due := max(float64(50*len(s.live)*len(s.live)), 1000), 0.0
 	for part := 0.0; part < 1 && !r.Stopped(); {
 		// Near the end even a design that is worse than the incumbent is kept, for merging.
-		if part = max(progress(r)/0.9, float64(a.tries)/most); a.best == nil && part > 0.9 {
+		part = max(progress(r)/0.9, float64(a.tries)/most)
+		if a.best == nil && part > 0.9 {
 			a.best, a.least = s.design(), s.cost()
 		}
-		if s.cool(&a, part); part >= due && a.best != nil && a.least+s.floor < r.Best()-tiny {
+		s.cool(&a, part)
+		if part >= due && a.best != nil && a.least+s.floor < r.Best()-tiny {
 			if err := s.offer(r, a.best); err != nil {
 				return false, err
 			}
 			due = part + 0.1
 		}
 	}
-	if a.keep(s.state); a.best == nil {
+	a.keep(s.state)
+	if a.best == nil {
 		return false, nil
 	}
 	designs := []*design{start, a.best}
@@ -109,7 +113,8 @@ func (s *solver) blocks(r *method.Run) (bool, error) {
 		for most := 200 * len(a.blocks); a.tries < most && !r.Stopped(); {
 			s.cool(&a, float64(a.tries)/float64(most))
 		}
-		if a.keep(s.state); a.best != nil {
+		a.keep(s.state)
+		if a.best != nil {
 			centre, least = a.best, a.least
 			if err := s.offer(r, centre); err != nil {
 				return false, err
@@ -150,7 +155,8 @@ func (s *state) region(blocks int) region {
 		g.yards[v] = true
 		for _, b := range passing[v] {
 			if !taken[b] {
-				taken[b], g.blocks = true, append(g.blocks, b)
+				taken[b] = true
+				g.blocks = append(g.blocks, b)
 			}
 		}
 		if len(g.blocks) >= blocks {

@@ -45,7 +45,8 @@ type journey struct {
 func (p *Problem) audit(s *Solution) (*Report, error) {
 	a := auditor{Problem: p, yard: map[string]int32{}, crews: map[[2]int32]int{}, passages: map[[2]int32]int{}}
 	for v, yard := range p.Yards {
-		a.yard[yard.Name], a.neighbours = int32(v), append(a.neighbours, map[int32]int{})
+		a.yard[yard.Name] = int32(v)
+		a.neighbours = append(a.neighbours, map[int32]int{})
 	}
 	for e, track := range p.Tracks {
 		a.neighbours[track.Ends[0]][track.Ends[1]], a.neighbours[track.Ends[1]][track.Ends[0]] = e, e
@@ -99,7 +100,8 @@ func (a *auditor) drive(train Train) error {
 			if passed[v] {
 				return fmt.Errorf("run %d passes %s twice", k, a.name(v))
 			}
-			yards, passed[v] = append(yards, v), true
+			yards = append(yards, v)
+			passed[v] = true
 		}
 		from, to, miles := yards[0], yards[len(yards)-1], 0.0
 		if k == 0 {
@@ -117,7 +119,9 @@ func (a *auditor) drive(train Train) error {
 				return fmt.Errorf("no track joins %s and %s", a.name(yards[i]), a.name(v))
 			}
 			a.passages[[2]int32{yards[i], v}]++
-			j.yards, j.tracks, miles = append(j.yards, v), append(j.tracks, a.Tracks[e]), miles+float64(a.Tracks[e].Miles)
+			j.yards = append(j.yards, v)
+			j.tracks = append(j.tracks, a.Tracks[e])
+			miles += float64(a.Tracks[e].Miles)
 		}
 		if least := a.shortest(from, to, miles); least < miles {
 			return fmt.Errorf("run %d takes %v miles from %s to %s, and the shortest path takes %v", k, miles/grain, a.name(from), a.name(to), least/grain)
@@ -136,7 +140,8 @@ func (a *auditor) shortest(from, to int32, known float64) float64 {
 		for w, e := range a.neighbours[waiting[0]] {
 			further := distance[waiting[0]] + float64(a.Tracks[e].Miles)
 			if before, reached := distance[w]; further < distance[to] && (!reached || further < before) {
-				if distance[w] = further; !slices.Contains(waiting[1:], w) {
+				distance[w] = further
+				if !slices.Contains(waiting[1:], w) {
 					waiting = append(waiting, w)
 				}
 			}
@@ -150,7 +155,8 @@ func (a *auditor) countTrains() error {
 	for _, track := range a.Tracks {
 		u, v := track.Ends[0], track.Ends[1]
 		there, back := a.passages[[2]int32{u, v}], a.passages[[2]int32{v, u}]
-		if a.Traffic = append(a.Traffic, there+back); a.TwoWay && there+back > track.Trains {
+		a.Traffic = append(a.Traffic, there+back)
+		if a.TwoWay && there+back > track.Trains {
 			return fmt.Errorf("%d trains pass between %s and %s, and the most is %d", there+back, a.name(u), a.name(v), track.Trains)
 		}
 		if back > there {
@@ -189,7 +195,8 @@ func (a *auditor) ship(trips []Trip) error {
 	}
 	for _, b := range a.Blocks {
 		if len(legs[b.Name]) == 0 && b.From != b.To {
-			a.Missed, a.Costs.MissedCars = append(a.Missed, b.Name), a.Costs.MissedCars+a.MissedCar*float64(b.Cars)
+			a.Missed = append(a.Missed, b.Name)
+			a.Costs.MissedCars += a.MissedCar * float64(b.Cars)
 		} else if err := a.follow(b, legs[b.Name]); err != nil {
 			return fmt.Errorf("block %s: %w", input.Quote(b.Name), err)
 		}

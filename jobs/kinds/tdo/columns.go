@@ -36,7 +36,8 @@ func (s *solver) trains(r *method.Run) (bool, error) {
 	}
 	take := func(b int32) {
 		if already, live := taken[b]; live && !already {
-			taken[b], blocks = true, append(blocks, b)
+			taken[b] = true
+			blocks = append(blocks, b)
 		}
 	}
 	for _, v := range s.around(s.Blocks[pick(s.state, s.live)].From) {
@@ -64,7 +65,8 @@ func (s *solver) trains(r *method.Run) (bool, error) {
 // newMaster starts from the trains and paths of some designs.
 func (s *solver) newMaster(r *method.Run, designs ...*design) (m *master, err error) {
 	if s.lp == nil {
-		if s.lp, err = r.Highs(); err != nil {
+		s.lp, err = r.Highs()
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -86,7 +88,8 @@ func (s *solver) generate(r *method.Run, blocks []int32) (bool, error) {
 	s.outlook = outlook{running: 1}
 	for _, b := range blocks {
 		empty := s.mark()
-		if m.addPath(b, nil); !r.Stopped() && s.insert(b, inf) {
+		m.addPath(b, nil)
+		if !r.Stopped() && s.insert(b, inf) {
 			m.addDesign(s.design(), false)
 		}
 		s.undo(empty)
@@ -129,7 +132,8 @@ func (m *master) pricePaths(r *method.Run, blocks []int32, rounds int) (bool, er
 func (s *solver) settle(r *method.Run, m *master, below float64, blocks []int32) (bool, error) {
 	var refused error
 	found := func(x []float64) {
-		if m.realise(x); s.cost() < below && refused == nil {
+		m.realise(x)
+		if s.cost() < below && refused == nil {
 			below, refused = s.cost()-tiny, s.offer(r, s.design())
 		}
 	}
@@ -139,7 +143,8 @@ func (s *solver) settle(r *method.Run, m *master, below float64, blocks []int32)
 	if err := m.dive(r, blocks, below); err != nil {
 		return false, err
 	}
-	if found(m.x); r.Stopped() || root.value >= below {
+	found(m.x)
+	if r.Stopped() || root.value >= below {
 		return !r.Stopped(), refused
 	}
 	exhausted, err := m.integer(r, root, below, found)

@@ -94,7 +94,8 @@ func (s *state) recouple() {
 		}
 		for _, q := range [2]*run{r.prev, r} {
 			if before := s.mark(); q != nil && s.worth(q, q.next) < 0 {
-				if s.uncouple(q); s.overswapped > 0 {
+				s.uncouple(q)
+				if s.overswapped > 0 {
 					s.undo(before)
 				}
 			}
@@ -148,7 +149,7 @@ func (s *state) rebalance() {
 				continue
 			}
 			best, sign := deadhead{cost: -tiny}, 1-2*count(s.surplus[v] > 0)
-			s.extend(&deadhead{cost: start + s.TrainImbalance*sway(s.surplus[v], sign)}, &best, v, sign)
+			s.extend(&deadhead{cost: start + s.TrainImbalance*imbalanceChange(s.surplus[v], sign)}, &best, v, sign)
 			for _, c := range best.courses[:best.length] {
 				s.open(c)
 			}
@@ -164,14 +165,14 @@ func (s *state) extend(chain, best *deadhead, v int32, sign int) {
 	}
 	s.surplus[v] += sign
 	for _, c := range courses {
-		chain.cost = cost + s.TrainMile*c.length() + s.CrewImbalance*sway(s.crews[c.crew/2], c.direction())
+		chain.cost = cost + s.TrainMile*c.length() + s.CrewImbalance*imbalanceChange(s.crews[c.crew/2], c.direction())
 		if chain.cost-s.TrainImbalance >= best.cost || !s.free(c) {
 			continue
 		}
 		w := c.from() + c.to() - v
 		chain.courses[chain.length] = c
 		chain.length, chain.tried = chain.length+1, chain.tried+1
-		if total := chain.cost + s.TrainImbalance*sway(s.surplus[w], -sign); total < best.cost {
+		if total := chain.cost + s.TrainImbalance*imbalanceChange(s.surplus[w], -sign); total < best.cost {
 			*best = *chain
 			best.cost = total
 		}

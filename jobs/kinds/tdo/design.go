@@ -31,7 +31,8 @@ func (s *state) design() *design {
 	for t, r := range s.heads() {
 		var courses []*course
 		for at := 0; r != nil; r, at = r.next, at+len(r.arcs) {
-			courses, starts[r] = append(courses, r.course), Leg{Train: t, Board: at}
+			courses = append(courses, r.course)
+			starts[r] = Leg{Train: t, Board: at}
 		}
 		d.trains = append(d.trains, courses)
 	}
@@ -88,7 +89,7 @@ func (s *state) addTrain(courses []*course) *run {
 // adopt makes the state that of a sound design.
 func (s *state) adopt(d *design) {
 	for b := range s.cargo {
-		s.lift(int32(b))
+		s.unroute(int32(b))
 	}
 	for _, r := range s.heads() {
 		for r != nil {

@@ -85,7 +85,8 @@ func (e *enumerator) addTrains(cost float64) {
 			e.trains[last], e.routes[last] = train, route
 		}
 		if fits && (last < 0 || k >= e.trains[last][0]) {
-			e.trains, e.routes = append(e.trains, []int{k}), append(e.routes, run)
+			e.trains = append(e.trains, []int{k})
+			e.routes = append(e.routes, run)
 			e.addTrains(further + e.TrainStart)
 			e.trains, e.routes = e.trains[:last+1], e.routes[:last+1]
 		}
@@ -123,7 +124,8 @@ func (e *enumerator) ship(b int, at int32, cost float64) {
 	}
 	block, legs := e.Blocks[b], e.legs[b]
 	if at < 0 {
-		if at = block.From; at != block.To {
+		at = block.From
+		if at != block.To {
 			defer e.ship(b+1, -1, cost+e.MissedCar*float64(block.Cars))
 		}
 	}
@@ -163,7 +165,8 @@ func (e *enumerator) inspect() (events int, sound bool) {
 		for _, stop := range stops[1 : len(route)-1] {
 			own += count(stop)
 		}
-		if events += own; own > e.MaxEvents || blocks > e.MaxBlocks {
+		events += own
+		if own > e.MaxEvents || blocks > e.MaxBlocks {
 			return 0, false
 		}
 	}

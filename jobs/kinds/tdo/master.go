@@ -20,11 +20,16 @@ type route struct {
 }
 
 func (t *route) lay(courses []*course) {
-	t.courses, t.arcs, t.most = append(t.courses[:0], courses...), t.arcs[:0], t.most[:0]
-	t.yards, t.miles = append(t.yards[:0], courses[0].from()), append(t.miles[:0], 0)
+	t.courses = append(t.courses[:0], courses...)
+	t.arcs = t.arcs[:0]
+	t.most = t.most[:0]
+	t.yards = append(t.yards[:0], courses[0].from())
+	t.miles = append(t.miles[:0], 0)
 	for _, c := range courses {
 		before := t.miles[len(t.arcs)]
-		t.yards, t.arcs, t.most = append(t.yards, c.yards[1:]...), append(t.arcs, c.arcs...), append(t.most, c.most...)
+		t.yards = append(t.yards, c.yards[1:]...)
+		t.arcs = append(t.arcs, c.arcs...)
+		t.most = append(t.most, c.most...)
 		for _, miles := range c.miles[1:] {
 			t.miles = append(t.miles, before+miles)
 		}
@@ -129,7 +134,9 @@ func (m *master) put(row *constraint, value float64) {
 		row.values[last] += value
 		c.entries[slices.IndexFunc(c.entries, func(e entry) bool { return e.row == row })].value += value
 	} else {
-		row.columns, row.values, c.entries = append(row.columns, j), append(row.values, value), append(c.entries, entry{row, value})
+		row.columns = append(row.columns, j)
+		row.values = append(row.values, value)
+		c.entries = append(c.entries, entry{row, value})
 	}
 }
 
@@ -154,7 +161,8 @@ func (m *master) addService(courses []*course, legs []Leg, inUse []int) int {
 	}
 	key := fmt.Sprint(crews, t.arcs, t.stops)
 	for at, known := m.known[key]; known; at, known = m.known[key] {
-		if key += "+"; !slices.Contains(inUse, at) {
+		key += "+"
+		if !slices.Contains(inUse, at) {
 			return at
 		}
 	}
@@ -167,7 +175,8 @@ func (m *master) addService(courses []*course, legs []Leg, inUse []int) int {
 	}
 	t.column = m.add(column{cost: cost, service: t, block: -1})
 	t.blocks, t.feet, t.tons = t.limit(float64(min(m.MaxBlocks, len(m.cargo)))), make([]constraint, last), make([]constraint, last)
-	m.services, m.lazy = append(m.services, t), append(m.lazy, &t.blocks)
+	m.services = append(m.services, t)
+	m.lazy = append(m.lazy, &t.blocks)
 	for i, a := range t.arcs {
 		t.feet[i], t.tons[i], m.lazy = t.limit(1), t.limit(1), append(m.lazy, &t.feet[i], &t.tons[i])
 		m.put(&m.gates[m.gate(a)], 1)
@@ -227,7 +236,8 @@ func (m *master) addDesign(d *design, whole bool) {
 		numbers[t] = m.addService(courses, aboard[t], numbers[:t])
 	}
 	for b, legs := range d.legs {
-		if legs = slices.Clone(legs); whole || len(legs) > 0 {
+		legs = slices.Clone(legs)
+		if whole || len(legs) > 0 {
 			for k := range legs {
 				legs[k].Train = numbers[legs[k].Train]
 			}
@@ -273,11 +283,14 @@ func (m *master) flush() error {
 	for _, c := range m.columns[len(m.x):] {
 		for _, e := range c.entries {
 			if e.row.index > 0 && e.value != 0 {
-				columns.Index, columns.Value = append(columns.Index, e.row.index-1), append(columns.Value, e.value)
+				columns.Index = append(columns.Index, e.row.index-1)
+				columns.Value = append(columns.Value, e.value)
 			}
 		}
-		cost, upper = append(cost, c.cost), append(upper, inf)
-		if columns.Start = append(columns.Start, int32(len(columns.Index))); c.service != nil {
+		cost = append(cost, c.cost)
+		upper = append(upper, inf)
+		columns.Start = append(columns.Start, int32(len(columns.Index)))
+		if c.service != nil {
 			upper[len(upper)-1] = 1
 		}
 	}
@@ -286,12 +299,17 @@ func (m *master) flush() error {
 	}
 	upper = nil
 	for _, row := range m.due {
-		rows.Index, rows.Value = append(rows.Index, row.columns...), append(rows.Value, row.values...)
-		rows.Start, lower, upper = append(rows.Start, int32(len(rows.Index))), append(lower, row.lower), append(upper, row.upper)
+		rows.Index = append(rows.Index, row.columns...)
+		rows.Value = append(rows.Value, row.values...)
+		rows.Start = append(rows.Start, int32(len(rows.Index)))
+		lower = append(lower, row.lower)
+		upper = append(upper, row.upper)
 		m.active = append(m.active, row)
 		row.index = int32(len(m.active))
 	}
-	m.due, m.x, m.reduced = nil, append(m.x, make([]float64, len(cost))...), append(m.reduced, make([]float64, len(cost))...)
+	m.due = nil
+	m.x = append(m.x, make([]float64, len(cost))...)
+	m.reduced = append(m.reduced, make([]float64, len(cost))...)
 	return m.lp.AddRows(lower, upper, rows)
 }
 

@@ -30,8 +30,8 @@ type course struct {
 
 	// fleet has the runs of the state on this course, and beyond its length the spare ones.
 	fleet []*run
-	// near is nil until state.suitors fills it.
-	near []suitor
+	// near is nil until state.candidates fills it.
+	near []candidate
 }
 
 func (c *course) from() int32     { return c.yards[0] }
@@ -114,7 +114,8 @@ func (n *network) addSegment(s int32, back *graph.Paths) {
 	steps := 100 * few
 	var walk func(v int32, arcs []int32)
 	walk = func(v int32, arcs []int32) {
-		if steps--; v == ends[1] {
+		steps--
+		if v == ends[1] {
 			add(arcs)
 			return
 		}
@@ -128,7 +129,8 @@ func (n *network) addSegment(s int32, back *graph.Paths) {
 	walk(ends[0], nil)
 	for a := range int32(g.Arcs()) {
 		if tight(a) {
-			if n.served[a], n.served[a^1] = true, true; !covered[a] {
+			n.served[a], n.served[a^1] = true, true
+			if !covered[a] {
 				add(slices.Concat(n.paths.Append(nil, g.Tail[a]), []int32{a}, reversed(back.Append(nil, g.Head[a]))))
 			}
 		}
@@ -152,8 +154,11 @@ func (n *network) course(crew int32, arcs []int32) *course {
 	c := &course{crew: crew, arcs: slices.Clone(arcs), yards: []int32{n.graph.Tail[arcs[0]]}, miles: []float64{0}}
 	for i, a := range arcs {
 		track, v := n.Tracks[a/2], c.yards[i]
-		c.yards, c.miles, c.most = append(c.yards, n.graph.Head[a]), append(c.miles, c.miles[i]+n.grains[a]/grain), append(c.most, load{track.Feet, track.Tons})
-		n.visits[v], n.over[a] = append(n.visits[v], visit{c, i}), append(n.over[a], visit{c, i})
+		c.yards = append(c.yards, n.graph.Head[a])
+		c.miles = append(c.miles, c.miles[i]+n.grains[a]/grain)
+		c.most = append(c.most, load{track.Feet, track.Tons})
+		n.visits[v] = append(n.visits[v], visit{c, i})
+		n.over[a] = append(n.over[a], visit{c, i})
 	}
 	n.byCrew[crew] = append(n.byCrew[crew], c)
 	n.leaving[c.from()], n.arriving[c.to()] = append(n.leaving[c.from()], c), append(n.arriving[c.to()], c)
@@ -173,7 +178,8 @@ func (n *network) distances(b Block, yard int32) []float64 {
 	key, miles := tableKey{yard: yard}, slices.Repeat([]float64{inf}, n.graph.Arcs())
 	for e, track := range n.Tracks {
 		short, weak := track.Feet < b.Feet, track.Tons < b.Tons
-		if key.barred[0], key.barred[1] = key.barred[0]+count(short), key.barred[1]+count(weak); n.served[2*e] && !short && !weak {
+		key.barred[0], key.barred[1] = key.barred[0]+count(short), key.barred[1]+count(weak)
+		if n.served[2*e] && !short && !weak {
 			miles[2*e], miles[2*e+1] = n.grains[2*e]/grain, n.grains[2*e]/grain
 		}
 	}

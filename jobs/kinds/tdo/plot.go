@@ -68,9 +68,11 @@ func (n *network) places() []plot.Point {
 	for range min(len(railed), 300) {
 		v := slices.MaxFunc(railed, func(u, v int32) int { return count(nearest[u] > nearest[v]) - count(nearest[u] < nearest[v]) })
 		n.paths.From(n.grains, -1, v)
-		landmarks, miles = append(landmarks, v), append(miles, slices.Clone(n.paths.Distance))
+		landmarks = append(landmarks, v)
+		miles = append(miles, slices.Clone(n.paths.Distance))
 		for u, distance := range n.paths.Distance {
-			if nearest[u] = min(nearest[u], distance); distance < inf {
+			nearest[u] = min(nearest[u], distance)
+			if distance < inf {
 				width = max(width, distance)
 			}
 		}

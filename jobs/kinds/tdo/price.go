@@ -5,19 +5,19 @@ import (
 	"slices"
 )
 
-// toll is what the duals and its cars charge a block for an arc of a service.
-func (t *service) toll(c *cargo, i int) float64 {
-	toll := c.rate * (t.miles[i+1] - t.miles[i])
+// arcPrice is what the duals and its cars charge a block for an arc of a service.
+func (t *service) arcPrice(c *cargo, i int) float64 {
+	price := c.rate * (t.miles[i+1] - t.miles[i])
 	if t.feet[i].dual != 0 || t.tons[i].dual != 0 {
 		feet, tons := c.share(t.most[i])
-		toll -= feet*t.feet[i].dual + tons*t.tons[i].dual
+		price -= feet*t.feet[i].dual + tons*t.tons[i].dual
 	}
-	return toll
+	return price
 }
 
-// fare is what the duals charge a block for boarding a service. Where the block has no row yet there is no dual, and
+// boardingPrice is what the duals charge a block for boarding a service. Where the block has no row yet there is no dual, and
 // an idle service would seem free, so the block pays a share of what keeps that service idle.
-func (m *master) fare(t *service, b int32) float64 {
+func (m *master) boardingPrice(t *service, b int32) float64 {
 	if link := t.links[b]; link != nil {
 		return -link.dual - t.blocks.dual
 	}
@@ -44,20 +44,23 @@ func (m *master) pricePath(b int32, least []float64) bool {
 			from := ways[at]
 			for _, leg := range m.boardings[from.yard] {
 				t := m.services[leg.Train]
-				cost := from.cost + m.Yards[from.yard].Swap*float64(count(k > 0)) + m.fare(t, b)
+				cost := from.cost + m.Yards[from.yard].Swap*float64(count(k > 0)) + m.boardingPrice(t, b)
 				for i := leg.Board; i < len(t.arcs) && t.most[i].holds(c.load); i++ {
 					v := t.yards[i+1]
-					if cost += t.toll(c, i); !(cost+c.rate*c.toGo[v] < limit) {
+					cost += t.arcPrice(c, i)
+					if !(cost+c.rate*c.toGo[v] < limit) {
 						break
 					}
 					if !t.stops[i+1] || cost >= least[v]-tiny {
 						continue
 					}
 					if round[v] == 0 {
-						round[v], ways = len(ways), append(ways, way{})
+						round[v] = len(ways)
+						ways = append(ways, way{})
 					}
 					leg.Alight, least[v] = i+1, cost
-					if ways[round[v]] = (way{cost, v, leg, at}); v == goal {
+					ways[round[v]] = (way{cost, v, leg, at})
+					if v == goal {
 						best, limit = round[v], cost
 					}
 				}
@@ -123,9 +126,9 @@ func (m *master) priceTrains(blocks []int32, stop func() bool) bool {
 		}
 		for k, leg := range c.legs {
 			t := m.services[leg.Train]
-			prize := m.fare(t, c.block)
+			prize := m.boardingPrice(t, c.block)
 			for i := leg.Board; i < leg.Alight; i++ {
-				prize += t.toll(&m.cargo[c.block], i)
+				prize += t.arcPrice(&m.cargo[c.block], i)
 			}
 			offer(t.yards[leg.Board], piece{c.block, t.yards[leg.Alight], prize, c.legs[:k], c.legs[k+1:]})
 			starts = append(starts, pick(m.state, m.over[t.arcs[leg.Board]]).course)
@@ -173,12 +176,14 @@ func (p *trainPricer) search(start *course, few int) {
 				consider(append([]*course{c}, current...), c, nil)
 			}
 		}
-		if current = next; next == nil {
+		current = next
+		if next == nil {
 			break
 		} else if lost != nil {
 			dropped[lost] = step + tenure
 		}
-		if finds = append(finds, find{next, value}); value < least-tiny {
+		finds = append(finds, find{next, value})
+		if value < least-tiny {
 			least, gained = value, step
 		}
 	}
@@ -214,7 +219,8 @@ func (p *trainPricer) appraise(courses []*course) float64 {
 			x := &p.pieces[p.yards[i]][k]
 			if j := i + 1 + slices.Index(p.yards[i+1:], x.to); j > i {
 				if gain := x.prize - p.cargo[x.block].rate*(p.miles[j]-p.miles[i]); gain > tiny {
-					p.bids, hope = append(p.bids, bid{piece: x, Leg: Leg{Board: i, Alight: j}, gain: gain}), hope+gain
+					p.bids = append(p.bids, bid{piece: x, Leg: Leg{Board: i, Alight: j}, gain: gain})
+					hope += gain
 				}
 			}
 		}
@@ -228,7 +234,9 @@ func (p *trainPricer) appraise(courses []*course) float64 {
 // it ends at the first step that loses.
 func (p *trainPricer) choose(chance bool) (best float64) {
 	last := len(p.arcs)
-	p.room, p.touches, p.chosen = append(p.room[:0], p.most...), append(p.touches[:0], make([]int, last+1)...), p.chosen[:0]
+	p.room = append(p.room[:0], p.most...)
+	p.touches = append(p.touches[:0], make([]int, last+1)...)
+	p.chosen = p.chosen[:0]
 	p.touches[0], p.touches[last], p.aboard = 1, 1, p.aboard[:0] // The ends are never work events.
 	gain, events := 0.0, 0
 	for step := 1; step <= 2*len(p.bids); step++ {
@@ -252,11 +260,13 @@ func (p *trainPricer) choose(chance bool) (best float64) {
 		}
 		p.touches[flip.Board] += sign
 		p.touches[flip.Alight] += sign
-		if p.aboard = slices.DeleteFunc(p.aboard, func(b int32) bool { return b == flip.block }); !flip.taken {
+		p.aboard = slices.DeleteFunc(p.aboard, func(b int32) bool { return b == flip.block })
+		if !flip.taken {
 			p.aboard = append(p.aboard, flip.block)
 		}
 		flip.taken, flip.barred = !flip.taken, step+(len(p.bids)+2)/3
-		if gain, events = gain+most, events+more; gain > best {
+		gain, events = gain+most, events+more
+		if gain > best {
 			best, p.chosen = gain, slices.DeleteFunc(append(p.chosen[:0], p.bids...), func(x bid) bool { return !x.taken })
 		}
 	}

@@ -35,7 +35,8 @@ func read(name string, text io.Reader) (*Problem, error) {
 		return nil, err
 	}
 	s, p := &sheet{name: name}, &Problem{}
-	if s.cut(data); s.err != nil {
+	s.cut(data)
+	if s.err != nil {
 		return nil, s.err
 	}
 	s.survey()
@@ -43,7 +44,8 @@ func read(name string, text io.Reader) (*Problem, error) {
 	ends := func(r row, i int) (ends [2]int32) {
 		for side, name := range r.cells[i : i+2] {
 			v, known := yards[name]
-			if ends[side] = int32(v); !known {
+			ends[side] = int32(v)
+			if !known {
 				s.fail(r.line, "yard %s is not in the section %q", input.Quote(name), layout[yardRows].title)
 			}
 		}
@@ -78,10 +80,12 @@ func read(name string, text io.Reader) (*Problem, error) {
 	for _, r := range s.rows[segmentRows] {
 		// A segment is nothing but its two ends, so a second mention adds nothing.
 		if e, key := pair(r); lines[key] == 0 {
-			lines[key], p.Segments = r.line, append(p.Segments, e)
+			lines[key] = r.line
+			p.Segments = append(p.Segments, e)
 		}
 	}
-	if s.fill(p.parameters()); s.err != nil {
+	s.fill(p.parameters())
+	if s.err != nil {
 		return nil, s.err
 	}
 	return p, nil

@@ -75,7 +75,8 @@ func (s *state) insert(b int32, limit float64) bool {
 	before := s.mark()
 	for _, s.strict = range [2]bool{false, true} {
 		s.thorough, s.pinched = false, false
-		if s.find(b, limit); s.pinched {
+		s.find(b, limit)
+		if s.pinched {
 			s.thorough = true
 			s.find(b, limit)
 		}
@@ -99,15 +100,15 @@ func (s *state) find(b int32, limit float64) {
 		at, _ := s.heap.Pop()
 		l := &s.labels[at]
 		known := &s.seen[l.yard]
-		if l.swaps < known.settled[l.how] && (s.thorough || l.cost <= known.cost[l.how] && !s.outdone(l.yard, l.how, l.cost)) {
+		if l.swaps < known.settled[l.how] && (s.thorough || l.cost <= known.cost[l.how] && !s.dominated(l.yard, l.how, l.cost)) {
 			known.settled[l.how] = l.swaps
 			s.expand(at)
 		}
 	}
 }
 
-// outdone reports whether another way to be at a yard is cheaper by more than this one could ever save.
-func (s *state) outdone(yard int32, how uint8, cost float64) bool {
+// dominated reports whether another way to be at a yard is cheaper by more than this one could ever save.
+func (s *state) dominated(yard int32, how uint8, cost float64) bool {
 	edge := 0.0
 	if how != onGround {
 		edge = s.TrainStart + s.Yards[yard].Swap
@@ -134,7 +135,7 @@ func (s *state) reach(l *label, owed float64) {
 		const many = math.MaxInt32
 		*known = seen{search: s.search, least: inf, cost: [3]float64{inf, inf, inf}, settled: [3]int32{many, many, many}}
 	}
-	if l.cost < known.cost[l.how] && (s.thorough || !s.outdone(l.yard, l.how, l.cost)) {
+	if l.cost < known.cost[l.how] && (s.thorough || !s.dominated(l.yard, l.how, l.cost)) {
 		known.cost[l.how], known.swaps[l.how], known.least = l.cost, l.swaps, min(known.least, l.cost+owed)
 	} else if !s.thorough || l.swaps >= known.swaps[l.how] {
 		return
@@ -146,9 +147,9 @@ func (s *state) reach(l *label, owed float64) {
 func (s *state) expand(at int32) {
 	l, b := s.labels[at], s.block
 	// leave is the cost of going on without a new run from here, and start that of the imbalance from one.
-	leave, start := 0.0, s.balance*s.TrainImbalance*sway(s.surplus[l.yard], 1)
+	leave, start := 0.0, s.balance*s.TrainImbalance*imbalanceChange(s.surplus[l.yard], 1)
 	if l.how == atNewEnd {
-		end := s.balance * s.TrainImbalance * sway(s.surplus[l.yard], -1)
+		end := s.balance * s.TrainImbalance * imbalanceChange(s.surplus[l.yard], -1)
 		leave, start = max(end, 0), max(-end, 0)
 	} else if l.how == atEnd && l.last.touches[len(l.last.arcs)] > 0 {
 		start += s.WorkEvent
@@ -178,13 +179,13 @@ func (s *state) expand(at int32) {
 			s.ride(&hop)
 		}
 		hop := label{course: c, from: v.at, parent: at}
-		fixed := s.running*s.TrainMile*c.length() + s.balance*s.CrewImbalance*sway(s.crews[c.crew/2], c.direction())
+		fixed := s.running*s.TrainMile*c.length() + s.balance*s.CrewImbalance*imbalanceChange(s.crews[c.crew/2], c.direction())
 		switch {
 		case v.at == 0 && (l.how == atNewEnd || l.how == atEnd && !s.strict):
 			fixed, hop.swaps, hop.events, hop.coupled = fixed+start, l.swaps, l.events, true
 		case maySwap && count(v.at > 0) <= s.MaxEvents:
 			hop.swaps, hop.events = swaps, int8(count(v.at > 0))
-			fixed += swap + s.running*(s.TrainStart+s.WorkEvent*float64(hop.events)) + s.balance*s.TrainImbalance*sway(s.surplus[c.from()], 1)
+			fixed += swap + s.running*(s.TrainStart+s.WorkEvent*float64(hop.events)) + s.balance*s.TrainImbalance*imbalanceChange(s.surplus[c.from()], 1)
 		default:
 			continue
 		}
@@ -195,11 +196,12 @@ func (s *state) expand(at int32) {
 // launch follows a new run, for a fixed cost beyond that of the label before.
 func (s *state) launch(hop *label, before, fixed float64) {
 	c, b := hop.course, s.block
-	end := s.balance * s.TrainImbalance * sway(s.surplus[c.to()], -1)
+	end := s.balance * s.TrainImbalance * imbalanceChange(s.surplus[c.to()], -1)
 	least := before + max(fixed+min(end, 0), 0)
 	for i := hop.from; i < len(c.arcs) && c.most[i].holds(b.load); i++ {
 		travel := b.rate * (c.miles[i+1] - c.miles[hop.from])
-		if hop.yard, hop.to = c.yards[i+1], i+1; !(least+travel+b.rate*b.toGo[hop.yard] < s.limit) || i == hop.from && !s.free(c) {
+		hop.yard, hop.to = c.yards[i+1], i+1
+		if !(least+travel+b.rate*b.toGo[hop.yard] < s.limit) || i == hop.from && !s.free(c) {
 			return
 		}
 		if hop.to == len(c.arcs) {
@@ -236,14 +238,16 @@ func (s *state) ride(hop *label) {
 	for at := hop.from; r != nil; r, at = r.next, 0 {
 		for i := at; i < len(r.arcs); i++ {
 			cost += b.rate * (r.miles[i+1] - r.miles[i])
-			if hop.yard = r.yards[i+1]; !r.room[i].holds(b.load) || !(cost+b.rate*b.toGo[hop.yard] < s.limit) {
+			hop.yard = r.yards[i+1]
+			if !r.room[i].holds(b.load) || !(cost+b.rate*b.toGo[hop.yard] < s.limit) {
 				return
 			}
 			hop.cost, hop.last, hop.to = cost, r, i+1
 			if inside := hop.to < len(r.arcs); !inside && r.next == nil {
 				hop.how = atEnd
 			} else if inside && r.touches[hop.to] == 0 || !inside && !r.joint {
-				if hop.cost += s.WorkEvent; events >= s.MaxEvents {
+				hop.cost += s.WorkEvent
+				if events >= s.MaxEvents {
 					hop.cost += crowding
 				}
 			}
@@ -261,7 +265,8 @@ func (s *state) board(b int32) bool {
 	for _, at := range slices.Backward(s.hops) {
 		hop := &s.labels[at]
 		if hop.course != nil {
-			if hop.first = s.open(hop.course); hop.first == nil {
+			hop.first = s.open(hop.course)
+			if hop.first == nil {
 				return false
 			}
 			hop.last = hop.first

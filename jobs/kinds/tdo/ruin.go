@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// suitor is a block that could use a course, with the cost of the least detour that this takes.
-type suitor struct {
+// candidate is a block that could use a course, with the cost of the least detour that this takes.
+type candidate struct {
 	block  int32
 	detour float64
 }
@@ -90,7 +90,7 @@ func (s *state) opposite(r *run) *run {
 // goes over the whole network.
 func (s *state) take(b int32) {
 	if c := &s.cargo[b]; !slices.Contains(s.lifted, b) && (len(c.rides) > 0 || s.random.IntN(1+min(c.failures/4, 16)) == 0) {
-		s.lift(b)
+		s.unroute(b)
 		s.lifted = append(s.lifted, b)
 	}
 }
@@ -106,7 +106,8 @@ func (s *state) empty(r *run) {
 func (s *state) clearRuns(r *run) {
 	both := s.chance(0.6)
 	for r != nil {
-		if s.empty(r); both {
+		s.empty(r)
+		if both {
 			s.empty(s.opposite(r))
 		}
 		switch x := s.random.Float64(); {
@@ -164,10 +165,10 @@ func (s *state) towards(b int32) (chosen *course) {
 	return chosen
 }
 
-// suitors returns the blocks that pass near a course.
-func (s *state) suitors(c *course) []suitor {
+// candidates returns the blocks that pass near a course.
+func (s *state) candidates(c *course) []candidate {
 	if c.near == nil {
-		c.near = []suitor{}
+		c.near = []candidate{}
 		for _, b := range s.live {
 			x, miles := &s.cargo[b], inf
 			for i := range c.arcs {
@@ -176,7 +177,7 @@ func (s *state) suitors(c *course) []suitor {
 				}
 			}
 			if detour := x.rate*miles - x.ideal; detour < s.unit {
-				c.near = append(c.near, suitor{b, detour})
+				c.near = append(c.near, candidate{b, detour})
 			}
 		}
 	}
@@ -201,7 +202,8 @@ func (s *state) offerCourse(b int32, r *run) []*course {
 	var c *course
 	if r == nil || s.chance(0.4) {
 		s.take(b)
-		if c = s.towards(b); c == nil {
+		c = s.towards(b)
+		if c == nil {
 			return nil
 		}
 	} else {
@@ -209,14 +211,15 @@ func (s *state) offerCourse(b int32, r *run) []*course {
 	}
 	offer := []*course{c, pick(s, s.byCrew[c.crew^1])}[:1+count(s.chance(0.7))]
 	if rival := s.runOver(pick(s, c.arcs)); rival != nil && s.chance(0.6) {
-		if s.empty(rival); len(offer) > 1 {
+		s.empty(rival)
+		if len(offer) > 1 {
 			s.empty(s.opposite(rival))
 		}
 	}
 	for _, c := range offer {
-		suitors := s.suitors(c)
-		for k, most := 0, len(s.lifted)+3; k < min(len(suitors), 12) && len(s.lifted) < most; k++ {
-			if x := pick(s, suitors); s.cargo[x.block].detour() > x.detour+tiny || s.chance(0.1) {
+		candidates := s.candidates(c)
+		for k, most := 0, len(s.lifted)+3; k < min(len(candidates), 12) && len(s.lifted) < most; k++ {
+			if x := pick(s, candidates); s.cargo[x.block].detour() > x.detour+tiny || s.chance(0.1) {
 				s.take(x.block)
 			}
 		}
@@ -255,7 +258,8 @@ func (s *state) recreate(before mark, threshold float64, offer []*course) bool {
 		if room < 0 {
 			return false
 		}
-		if c.failures++; s.insert(b, min(c.missed, c.ideal+room+0.5*s.balance*(2*s.TrainImbalance+s.CrewImbalance))) {
+		c.failures++
+		if s.insert(b, min(c.missed, c.ideal+room+0.5*s.balance*(2*s.TrainImbalance+s.CrewImbalance))) {
 			c.failures = 0
 		}
 		waiting -= c.missed - c.ideal
@@ -267,7 +271,8 @@ func (s *state) recreate(before mark, threshold float64, offer []*course) bool {
 		return false
 	}
 	s.sweep()
-	if s.rebalance(); s.cost() > threshold+0.4*s.unit {
+	s.rebalance()
+	if s.cost() > threshold+0.4*s.unit {
 		return false
 	}
 	s.recouple()

@@ -115,7 +115,8 @@ func (s *sheet) cut(text []byte) {
 		line, _ := records.FieldPos(0)
 		line += above
 		for i, cell := range cells {
-			if cells[i] = strings.TrimSpace(cell); strings.Contains(cells[i], "\n") && strings.ContainsAny(cell, `"`+string(s.separator)) {
+			cells[i] = strings.TrimSpace(cell)
+			if strings.Contains(cells[i], "\n") && strings.ContainsAny(cell, `"`+string(s.separator)) {
 				s.fail(line, "the cell %s runs over the end of its line; look at its quotes", input.Quote(cell))
 			}
 		}
@@ -175,7 +176,8 @@ func (s *sheet) columns(section, line int, header []string) (places []int) {
 	}
 	for _, column := range layout[section].columns {
 		at := slices.Index(names, letters(column.name))
-		if places = append(places, at); at >= 0 {
+		places = append(places, at)
+		if at >= 0 {
 			names[at] = ""
 		}
 	}

@@ -88,7 +88,8 @@ func (s *state) complete(stop func() bool) {
 	}
 	before := s.mark()
 	s.closeEmptied()
-	if s.rebalance(); s.cost() > before.cost() {
+	s.rebalance()
+	if s.cost() > before.cost() {
 		s.undo(before)
 	}
 	s.recouple()

@@ -144,10 +144,15 @@ func newState(n *network) *state {
 		if b.From != b.To {
 			c.missed = n.MissedCar * float64(b.Cars)
 		}
-		if c.ideal = c.missed; c.toGo[b.From] < inf && c.rate*c.toGo[b.From] < c.missed && n.MaxBlocks > 0 {
-			c.ideal, s.live, rate = c.rate*c.toGo[b.From], append(s.live, int32(i)), rate+c.rate
+		c.ideal = c.missed
+		if c.toGo[b.From] < inf && c.rate*c.toGo[b.From] < c.missed && n.MaxBlocks > 0 {
+			c.ideal = c.rate * c.toGo[b.From]
+			s.live = append(s.live, int32(i))
+			rate += c.rate
 		}
-		s.cargo, s.floor, s.forgone = append(s.cargo, c), s.floor+c.ideal, s.forgone+c.missed-c.ideal
+		s.cargo = append(s.cargo, c)
+		s.floor += c.ideal
+		s.forgone = s.forgone + c.missed - c.ideal
 	}
 	for _, courses := range n.byCrew {
 		if len(courses) > 0 {
@@ -193,7 +198,8 @@ func (s *state) undo(to mark) {
 
 func (s *state) note(r *run) {
 	if r != nil && !r.noted {
-		r.noted, s.changed = true, append(s.changed, r)
+		r.noted = true
+		s.changed = append(s.changed, r)
 	}
 }
 
@@ -239,8 +245,8 @@ func (s *state) close(r *run) {
 	s.journal = append(s.journal, step{action: closed, run: r})
 }
 
-// sway is the change in the size of an imbalance from a step of 1 or -1.
-func sway(imbalance, step int) float64 {
+// imbalanceChange is the change in the size of an imbalance from a step of 1 or -1.
+func imbalanceChange(imbalance, step int) float64 {
 	if imbalance*step < 0 {
 		return -1
 	}
@@ -260,8 +266,8 @@ func (s *state) enter(r *run, sign int) {
 		s.spare[s.gate(a)] -= sign
 	}
 	s.extra += float64(sign) * (s.TrainStart + s.TrainMile*c.length())
-	s.imbalance += s.CrewImbalance*sway(s.crews[c.crew/2], sign*c.direction()) +
-		s.TrainImbalance*(sway(s.surplus[c.from()], sign)+sway(s.surplus[c.to()], -sign))
+	s.imbalance += s.CrewImbalance*imbalanceChange(s.crews[c.crew/2], sign*c.direction()) +
+		s.TrainImbalance*(imbalanceChange(s.surplus[c.from()], sign)+imbalanceChange(s.surplus[c.to()], -sign))
 	s.crews[c.crew/2] += sign * c.direction()
 	s.surplus[c.from()] += sign
 	s.surplus[c.to()] -= sign
@@ -296,7 +302,8 @@ func (s *state) join(r, next *run, sign int) {
 			s.swap(x.block, r.to(), -sign)
 		}
 	}
-	if r.next, next.prev = next, r; sign < 0 {
+	r.next, next.prev = next, r
+	if sign < 0 {
 		r.next, next.prev = nil, nil
 	}
 	s.extra -= float64(sign) * s.TrainStart
@@ -325,8 +332,8 @@ func (s *state) place(b int32, rides []ride) {
 	s.journal = append(s.journal, step{action: placed, block: b})
 }
 
-// lift takes a block off its trains.
-func (s *state) lift(b int32) {
+// unroute takes a block off its trains.
+func (s *state) unroute(b int32) {
 	if rides := s.cargo[b].rides; len(rides) > 0 {
 		s.journal = append(s.journal, step{action: lifted, block: b, rides: int32(len(s.saved))})
 		s.saved = append(s.saved, rides...)
@@ -342,7 +349,8 @@ func (s *state) carry(b int32, sign int) {
 			r.room[i] = r.room[i].plus(c.load, -sign)
 		}
 		for _, at := range [2]int{ride.from, ride.to} {
-			if r.touches[at] += sign; at > 0 && at < len(r.arcs) && r.touches[at] == count(sign > 0) {
+			r.touches[at] += sign
+			if at > 0 && at < len(r.arcs) && r.touches[at] == count(sign > 0) {
 				r.stops += sign
 				s.extra += float64(sign) * s.WorkEvent
 			}
@@ -353,7 +361,8 @@ func (s *state) carry(b int32, sign int) {
 			last := len(r.riders) - 1
 			r.riders[slices.Index(r.riders, x)], r.riders = r.riders[last], r.riders[:last]
 		}
-		if miles += r.miles[ride.to] - r.miles[ride.from]; k == 0 {
+		miles += r.miles[ride.to] - r.miles[ride.from]
+		if k == 0 {
 			continue
 		}
 		if before := c.rides[k-1]; before.run.next == r && before.meets(ride) {

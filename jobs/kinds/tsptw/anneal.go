@@ -34,7 +34,8 @@ func (s *space) newAnnealer(random *rand.Rand) *annealer {
 
 // forward goes on from one node to another. The comparisons are quicker than min and max, which have to care for NaN.
 func (a *annealer) forward(t timing, u, v int32) timing {
-	if t.time += a.time[a.pair(u, v)]; t.time < a.Earliest[v] {
+	t.time += a.time[a.pair(u, v)]
+	if t.time < a.Earliest[v] {
 		t.time = a.Earliest[v]
 	} else if t.time > a.Latest[v] {
 		t = timing{a.Latest[v], t.warp + t.time - a.Latest[v]}
@@ -61,7 +62,8 @@ func (a *annealer) update(from, to int) {
 	}
 	for k := to; k >= 0; k-- {
 		t, v := a.back[k+1], path[k]
-		if t.time -= a.time[a.pair(v, path[k+1])]; t.time > a.Latest[v] {
+		t.time -= a.time[a.pair(v, path[k+1])]
+		if t.time > a.Latest[v] {
 			t.time = a.Latest[v]
 		} else if t.time < a.Earliest[v] {
 			t = timing{a.Earliest[v], t.warp + a.Earliest[v] - t.time}
@@ -75,7 +77,8 @@ func (a *annealer) warp(from int, limit float64) float64 {
 	t, u, after := a.ahead[from-1], a.path[from-1], from+len(a.moved)
 	limit -= a.back[after].warp
 	for _, v := range a.moved {
-		if t, u = a.forward(t, u, v), v; t.warp > limit {
+		t, u = a.forward(t, u, v), v
+		if t.warp > limit {
 			return inf
 		}
 	}
@@ -113,7 +116,8 @@ func (a *annealer) propose(most float64) (from int, change float64) {
 		change = arc(i, j) + arc(i+1, j+1) - arc(i, i+1) - arc(j, j+1)
 		a.moved = a.moved[:0]
 		for k := j; k > i; k-- {
-			if a.moved = append(a.moved, path[k]); k > i+1 {
+			a.moved = append(a.moved, path[k])
+			if k > i+1 {
 				change += arc(k, k-1) - arc(k-1, k)
 			}
 		}
@@ -183,7 +187,8 @@ func (a *annealer) anneal(moves int, temperature float64, stopped func() bool) (
 			if warp > 0 {
 				late++
 			} else if cost < least {
-				least, best = cost, append(best[:0], a.path...)
+				least = cost
+				best = append(best[:0], a.path...)
 			}
 			most := anneal.Threshold(a.random, temperature) + penalty*warp
 			from, change := a.propose(most)
@@ -195,7 +200,8 @@ func (a *annealer) anneal(moves int, temperature float64, stopped func() bool) (
 				a.update(from, from+copy(a.path[from:], a.moved)-1)
 			}
 		}
-		if temperature *= math.Pow(cooling, 1.0/stages); float64(late) > 0.7*float64(steps) {
+		temperature *= math.Pow(cooling, 1.0/stages)
+		if float64(late) > 0.7*float64(steps) {
 			penalty *= 1.2
 		} else {
 			penalty /= 1.2
@@ -241,7 +247,8 @@ func (s *solver) improve(r *method.Run) (bool, error) {
 		a.load(stretch, a.ahead[from].time, a.back[from+size-1].time)
 		found := a.anneal(30*min(size, 70), 0.15*(0.3+r.Random.Float64()), r.Stopped)
 		if found != nil && s.length(found) <= s.length(stretch) {
-			if copy(stretch, found); s.length(path) < r.Best() {
+			copy(stretch, found)
+			if s.length(path) < r.Best() {
 				if err := s.offer(r, path); err != nil {
 					return false, err
 				}

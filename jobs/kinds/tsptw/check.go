@@ -25,7 +25,8 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 	at, now := int32(0), p.Windows[0][0]
 	for _, v := range append(slices.Clip(s.Order), 0) {
 		now, objective = max(now+p.Times[at][v], p.Windows[v][0]), objective+p.costs()[at][v]
-		if at = v; now <= p.Windows[v][1]+grace(p.Windows[v][1]) {
+		at = v
+		if now <= p.Windows[v][1]+lateTolerance(p.Windows[v][1]) {
 			continue
 		} else if v == 0 {
 			return 0, fmt.Errorf("the tour is back at the depot at %v, after it closes at %v", now, p.Windows[v][1])

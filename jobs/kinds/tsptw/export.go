@@ -15,7 +15,8 @@ func (p *Problem) Export() (*model.Model, error) {
 	for v := range d.nodes {
 		// Times count from the start, as a solver's tolerances are absolute.
 		window := p.Windows[v%len(p.Windows)]
-		if earliest[v], latest[v] = max(window[0]-p.Windows[0][0], 0), max(window[1]-p.Windows[0][0], 0); v == 0 {
+		earliest[v], latest[v] = max(window[0]-p.Windows[0][0], 0), max(window[1]-p.Windows[0][0], 0)
+		if v == 0 {
 			latest[v] = 0
 		} else {
 			enter[v] = b.Row(1, 1, "enter", v)

@@ -50,5 +50,5 @@ func (p *Problem) costs() [][]float64 {
 	return p.Costs
 }
 
-// grace is how far a deadline may be missed, so that the rounding in a sum of decimals makes no tour late.
-func grace(deadline float64) float64 { return 2e-7 + 1e-13*deadline }
+// lateTolerance is how far a deadline may be missed, so that the rounding in a sum of decimals makes no tour late.
+func lateTolerance(deadline float64) float64 { return 2e-7 + 1e-13*deadline }

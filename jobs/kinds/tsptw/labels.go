@@ -74,10 +74,11 @@ type label struct {
 type step struct{ node, parent int32 }
 
 type head struct {
-	known        bool
-	turn         int
-	latest, toll float64
-	labels       []label
+	known bool
+	turn  int
+	// completion is a bound on the reduced cost that a path still has to pay from here.
+	latest, completion float64
+	labels             []label
 }
 
 // stage has the labels of one length. Those of a set lie between its start and the next.
@@ -122,9 +123,12 @@ func (x *relaxation) newLabelling(pr *prices, width int) *labelling {
 	listed := make([]bool, x.Arcs())
 	for _, e := range by(pr.reduced) {
 		a := g.Arc[e]
-		if l.onward[g.Tail[e]] = append(l.onward[g.Tail[e]], e); !listed[a] {
+		l.onward[g.Tail[e]] = append(l.onward[g.Tail[e]], e)
+		if !listed[a] {
 			i, j := x.Tail[a], x.Head[a]
-			listed[a], l.into[j], l.outOf[i] = true, append(l.into[j], link{l.place[i], pr.reduced[e]}), append(l.outOf[i], link{l.place[j], pr.reduced[e]})
+			listed[a] = true
+			l.into[j] = append(l.into[j], link{l.place[i], pr.reduced[e]})
+			l.outOf[i] = append(l.outOf[i], link{l.place[j], pr.reduced[e]})
 		}
 	}
 	words := (x.nodes + 63) / 64
@@ -140,10 +144,12 @@ func (x *relaxation) newLabelling(pr *prices, width int) *labelling {
 func (l *labelling) run(r *method.Run) bool {
 	for sets := 0; len(l.trail) < l.nodes-1 && len(l.now.labels) > 0; l.advance() {
 		for l.cutoff = r.Cutoff(); l.cursor+1 < len(l.now.start); l.cursor++ {
-			if sets++; sets%512 == 0 && r.Stopped() {
+			sets++
+			if sets%512 == 0 && r.Stopped() {
 				return false
 			}
-			if l.extend(int32(l.cursor)); len(l.next) > 2*l.width {
+			l.extend(int32(l.cursor))
+			if len(l.next) > 2*l.width {
 				l.trim()
 			}
 		}
@@ -184,11 +190,12 @@ func (l *labelling) survey(set []uint64) (leaving, entering, dearest float64) {
 				break
 			}
 			v := l.order[at]
-			if l.waiting = append(l.waiting, v); v != l.end() {
+			l.waiting = append(l.waiting, v)
+			if v != l.end() {
 				leaving += cheapest(l.outOf[v], set)
 			}
-			toll := cheapest(l.into[v], set)
-			entering, dearest = entering+min(toll, dearest), max(toll, dearest)
+			entry := cheapest(l.into[v], set)
+			entering, dearest = entering+min(entry, dearest), max(entry, dearest)
 		}
 	}
 	return leaving, entering, dearest
@@ -250,9 +257,9 @@ func (l *labelling) extend(s int32) {
 			}
 			h := &l.heads[v]
 			if !h.known {
-				h.known, h.latest, h.toll, l.reached = true, l.deadline(v), floor, append(l.reached, v)
+				h.known, h.latest, h.completion, l.reached = true, l.deadline(v), floor, append(l.reached, v)
 				if own := cheapest(l.into[v], set); own < dearest {
-					h.toll = max(floor, entering+dearest-own)
+					h.completion = max(floor, entering+dearest-own)
 				}
 			}
 			time := max(from.time+l.Length[g.Arc[e]], l.Earliest[v])
@@ -264,7 +271,7 @@ func (l *labelling) extend(s int32) {
 					paid += l.prices.cuts[64*word+bits.TrailingZeros64(again)].Price
 				}
 			}
-			if least := paid + max(h.toll, l.ahead[g.Head[e]]); least < room {
+			if least := paid + max(h.completion, l.ahead[g.Head[e]]); least < room {
 				h.add(label{time, from.cost + l.Terms[e].Cost, paid, max(least, from.least), e, parent, s})
 			}
 		}
@@ -299,7 +306,7 @@ func (h *head) add(made label) {
 
 // rank orders labels by their bounds, and those with equal ones by time.
 func (l *labelling) rank(made label) float64 {
-	return made.least + l.solver.haste*(made.time-l.Earliest[0])
+	return made.least + l.solver.timeWeight*(made.time-l.Earliest[0])
 }
 
 func (l *labelling) drops(made label) bool {
@@ -324,7 +331,8 @@ func (l *labelling) quantile(count int) float64 {
 // trim brings the new labels down to about the width.
 func (l *labelling) trim() {
 	l.limit = l.quantile(l.width)
-	if l.next = slices.DeleteFunc(l.next, l.drops); len(l.next) > l.width*3/2 {
+	l.next = slices.DeleteFunc(l.next, l.drops)
+	if len(l.next) > l.width*3/2 {
 		// Many are tied at the limit.
 		slices.SortFunc(l.next, func(a, b label) int { return cmp.Compare(l.rank(a), l.rank(b)) })
 		l.limit = math.Nextafter(l.limit, -inf)
@@ -398,7 +406,9 @@ func (l *labelling) advance() {
 			at = (at + 1) & (len(table) - 1)
 		}
 		if table[at] == 0 {
-			table[at], made.sets.all, made.start = int32(len(made.start)-1), append(made.sets.all, set...), append(made.start, 0)
+			table[at] = int32(len(made.start) - 1)
+			made.sets.all = append(made.sets.all, set...)
+			made.start = append(made.start, 0)
 		}
 		group[k] = table[at]
 		made.start[table[at]+1]++
@@ -421,7 +431,8 @@ func (l *labelling) advance() {
 	made.start = made.start[:len(made.start)-1]
 	l.now, l.spare, l.next, l.cursor, l.limit, l.trail = l.spare, l.now, l.next[:0], 0, inf, append(l.trail, steps)
 	l.work += float64(count)
-	if l.stored += count; l.stored > 2*l.kept+4*l.width {
+	l.stored += count
+	if l.stored > 2*l.kept+4*l.width {
 		l.sweep()
 	}
 }

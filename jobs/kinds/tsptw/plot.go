@@ -17,7 +17,8 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 		if v != stops[k] {
 			arrival += p.Times[stops[k]][v]
 		}
-		times, waits[k+1] = append(times, max(arrival, p.Windows[v][0])), arrival < p.Windows[v][0]
+		times = append(times, max(arrival, p.Windows[v][0]))
+		waits[k+1] = arrival < p.Windows[v][0]
 	}
 	start, end := times[0], times[len(times)-1]
 	picture := plot.Network{
@@ -37,7 +38,8 @@ func (p *Problem) Plot(w io.Writer, s *Solution) error {
 			stop.Shape, stop.Colour = plot.Triangle, 2
 		}
 		picture.Nodes = append(picture.Nodes, plot.Node{At: at(p.Windows[v][0])}, plot.Node{At: at(p.Windows[v][1])}, stop)
-		if picture.Links = append(picture.Links, plot.Link{From: 3 * k, To: 3*k + 1, Width: 2}); k > 0 {
+		picture.Links = append(picture.Links, plot.Link{From: 3 * k, To: 3*k + 1, Width: 2})
+		if k > 0 {
 			picture.Links = append(picture.Links, plot.Link{From: 3*k - 1, To: 3*k + 2, Colour: 1})
 		}
 	}

@@ -71,8 +71,8 @@ func (x *relaxation) prices(p *bcp.Point) *prices {
 	return pr
 }
 
-// fix returns the arcs and the earliest times that a tour below the cutoff can have.
-func (x *relaxation) fix(pr *prices, cutoff float64) (open []bool, earliest []float64) {
+// fixByReducedCost returns the arcs and the earliest times that a tour below the cutoff can have.
+func (x *relaxation) fixByReducedCost(pr *prices, cutoff float64) (open []bool, earliest []float64) {
 	g := x.graph
 	open, earliest = make([]bool, len(x.time)), slices.Repeat([]float64{inf}, x.nodes)
 	earliest[0] = x.Earliest[0]

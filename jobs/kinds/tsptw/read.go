@@ -53,7 +53,8 @@ func readMatrix(file string, text *bufio.Reader) (*Problem, error) {
 	}
 	for v := 0; v < nodes && !w.Failed(); v++ {
 		if window := list(2, fmt.Sprint("the window of node ", v)); !w.Failed() {
-			if p.Windows = append(p.Windows, [2]float64(window)); window[0] > window[1] {
+			p.Windows = append(p.Windows, [2]float64(window))
+			if window[0] > window[1] {
 				w.Fail("the window of node %d closes at %g, before it opens at %g", v, window[1], window[0])
 			}
 		}

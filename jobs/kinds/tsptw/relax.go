@@ -58,11 +58,13 @@ func (s *solver) relax(st state) *refine.Relaxation[state] {
 	for v := int32(1); v <= x.end(); v++ {
 		visit := bcp.Row{Lower: 1, Upper: 1}
 		for c, to := g.Copies(v); c < to; c++ {
-			if visit.Terms = append(visit.Terms, g.In(c)...); v < x.end() {
+			visit.Terms = append(visit.Terms, g.In(c)...)
+			if v < x.end() {
 				x.Rows = append(x.Rows, balance(g.In(c), g.Out(c)...))
 			}
 		}
-		if x.Rows = append(x.Rows, visit); len(visit.Terms) == 0 {
+		x.Rows = append(x.Rows, visit)
+		if len(visit.Terms) == 0 {
 			return nil
 		}
 	}
@@ -151,13 +153,15 @@ func (x *relaxation) separate(p *bcp.Point) (rows []bcp.Row) {
 	objective := 0.0
 	for e := range int32(x.graph.Arcs()) {
 		if p.X[e] > bcp.Tolerance {
-			used, objective = append(used, e), objective+p.X[e]*x.Terms[e].Cost
+			used = append(used, e)
+			objective += p.X[e] * x.Terms[e].Cost
 		}
 	}
 	// An LP takes about as long as making so many labels.
 	x.solving += float64(len(x.Terms)) * math.Sqrt(float64(len(x.Rows))) / 2
 	// A round ends early, as its successor takes the cuts over, and more layers may do more.
-	if x.objectives = append(x.objectives, objective); !x.state.Branch && stalls(x.objectives, 2, 0.05, p.Cutoff()) {
+	x.objectives = append(x.objectives, objective)
+	if !x.state.Branch && stalls(x.objectives, 2, 0.05, p.Cutoff()) {
 		return nil
 	}
 	// Pairs that are near each other mostly give much the same cut. So a node gets one from the start, one to the end, and one more.
@@ -180,7 +184,8 @@ func (x *relaxation) separate(p *bcp.Point) (rows []bcp.Row) {
 			}
 		}
 		if region := x.connector.Between(p.X, usable, from, to, violation); region != nil {
-			rows, behind[node][sort] = append(rows, x.row(cut{From: from, To: to, Region: region})), true
+			rows = append(rows, x.row(cut{From: from, To: to, Region: region}))
+			behind[node][sort] = true
 			if p.Stopped() {
 				break
 			}
@@ -231,7 +236,8 @@ func (x *relaxation) round(p *bcp.Point) error {
 			return nil
 		}
 		a, inTime := x.Out(v)[at], false
-		if now, inTime = x.Arrival(a, now); !inTime {
+		now, inTime = x.Arrival(a, now)
+		if !inTime {
 			return nil
 		}
 		v = x.Head[a]

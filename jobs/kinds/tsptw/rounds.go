@@ -103,7 +103,7 @@ func (x *relaxation) refine(p *bcp.Point, bound *float64) ([]state, bool) {
 	}
 	x.solver.cuts = x.binding(p)
 	next.Cuts = x.solver.cuts
-	open, earliest := x.fix(pr, p.Cutoff())
+	open, earliest := x.fixByReducedCost(pr, p.Cutoff())
 	switch v := x.split.node; {
 	case divide && late && v > 0 && st.Splits < mostSplits:
 		next.Splits, next.Bounds, next.Width, next.Credit = st.Splits+1, nil, (x.width+growth-1)/growth, 0

@@ -45,8 +45,8 @@ type solver struct {
 	root   *space
 	engine *refine.Engine[state]
 	labels int
-	// haste turns a time into a cost that is too small to do more than break a tie.
-	haste float64
+	// timeWeight turns a time into a cost that is too small to do more than break a tie.
+	timeWeight float64
 	// cuts are those that bound in this slot's last round.
 	cuts []cut
 	// refused is the checker's error for a tour that a labelling of this task has found.
@@ -56,9 +56,10 @@ type solver struct {
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	s := &solver{data: p.data(), labels: options.Int(labelsOption.Key, usualLabels)}
-	if s.root = s.narrow(s.arcs(), s.earliest, s.latest); s.root != nil {
+	s.root = s.narrow(s.arcs(), s.earliest, s.latest)
+	if s.root != nil {
 		s.engine = refine.New(stateVersion, s.root.store(state{}), s.relax)
-		s.haste = 1e-4 * usual(s.cost) / usual(s.time)
+		s.timeWeight = 1e-4 * usual(s.cost) / usual(s.time)
 	}
 	return methods.Solver(s, lattice.Lattice{Step: lattice.StepOf(s.cost)}), nil
 }

@@ -12,7 +12,7 @@ import (
 type data struct {
 	nodes      int
 	time, cost []float64
-	// latest includes half the checker's grace. The other half absorbs the rounding of sums in another order.
+	// latest includes half the checker's tolerance. The other half absorbs the rounding of sums in another order.
 	earliest, latest []float64
 }
 
@@ -21,13 +21,14 @@ func (p *Problem) data() *data {
 	d := &data{nodes: count + 1}
 	for i := range d.nodes {
 		window := p.Windows[i%count]
-		d.earliest, d.latest = append(d.earliest, window[0]), append(d.latest, window[1]+grace(window[1])/2)
+		d.earliest, d.latest = append(d.earliest, window[0]), append(d.latest, window[1]+lateTolerance(window[1])/2)
 		for j := range d.nodes {
 			var time, cost float64
 			if u, v := i%count, j%count; u != v {
 				time, cost = p.Times[u][v], p.costs()[u][v]
 			}
-			d.time, d.cost = append(d.time, time), append(d.cost, cost)
+			d.time = append(d.time, time)
+			d.cost = append(d.cost, cost)
 		}
 	}
 	return d
@@ -66,7 +67,9 @@ func (d *data) space(open []bool, earliest, latest []float64) *space {
 	var tail, head []int32
 	for ij, time := range d.time {
 		if i, j := ij/d.nodes, ij%d.nodes; open[ij] {
-			tail, head, s.Length = append(tail, int32(i)), append(head, int32(j)), append(s.Length, time)
+			tail = append(tail, int32(i))
+			head = append(head, int32(j))
+			s.Length = append(s.Length, time)
 			s.depart[i], s.arrive[j] = min(s.depart[i], time), min(s.arrive[j], time)
 		}
 	}
@@ -115,7 +118,7 @@ func (d *data) narrow(open []bool, earliest, latest []float64) *space {
 		if !s.shrink() {
 			return nil
 		}
-		if !s.thin(open) && slices.Equal(s.Earliest, earliest) && slices.Equal(s.Latest, latest) {
+		if !s.closeArcs(open) && slices.Equal(s.Earliest, earliest) && slices.Equal(s.Latest, latest) {
 			return s
 		}
 		earliest, latest = s.Earliest, s.Latest
@@ -175,8 +178,8 @@ func (s *space) shrink() bool {
 	return true
 }
 
-// thin closes the arcs that no tour can have, and reports whether there were any.
-func (s *space) thin(open []bool) (changed bool) {
+// closeArcs closes the arcs that no tour can have, and reports whether there were any.
+func (s *space) closeArcs(open []bool) (changed bool) {
 	// needed marks the nodes whose way in, and whose way out, some other node cannot do without.
 	needed := make([][2]bool, s.nodes)
 	for v := range int32(s.nodes) {

@@ -54,7 +54,8 @@ func randomCase(random *rand.Rand, customers int) kindtest.Case {
 			time := max(random.IntN(30)+1-zeros, 0)
 			times, costs = append(times, unit*float64(time)), append(costs, unit*float64(30-time+random.IntN(12)))
 		}
-		if p.Times = append(p.Times, times); apart {
+		p.Times = append(p.Times, times)
+		if apart {
 			p.Costs = append(p.Costs, costs)
 		}
 	}
@@ -62,7 +63,8 @@ func randomCase(random *rand.Rand, customers int) kindtest.Case {
 	at, now := 0, start
 	p.Windows = make([][2]float64, customers+1)
 	for _, v := range random.Perm(customers) {
-		if at, now = v+1, now+p.Times[at][v+1]; random.IntN(2*customers) == 0 {
+		at, now = v+1, now+p.Times[at][v+1]
+		if random.IntN(2*customers) == 0 {
 			now /= 2
 		}
 		p.Windows[at] = [2]float64{max(now-unit*float64(random.IntN(width)), 0), now + unit*float64(random.IntN(width))}

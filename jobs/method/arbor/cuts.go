@@ -143,11 +143,13 @@ func (c *Cuts) Connect(p *bcp.Point) (cuts []bcp.Row) {
 			c.flow.Clear()
 			missing := p.X[c.Node(v)]
 			for depth := 0; depth == 0 || len(cuts) < before+nested; depth++ {
-				if missing -= c.flow.Push(c.root, v, missing); missing <= violation {
+				missing -= c.flow.Push(c.root, v, missing)
+				if missing <= violation {
 					break
 				}
 				side := c.flow.SinkSide(v)
-				if cuts = append(cuts, c.Enter(side, v)); depth == 0 {
+				cuts = append(cuts, c.Enter(side, v))
+				if depth == 0 {
 					set(behind, side, true)
 					// The cut nearest to the root is another, and stops a large part from merely changing its shape.
 					if len(cuts) < before+back {

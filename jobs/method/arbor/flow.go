@@ -16,7 +16,8 @@ func Flow(b *method.Builder, n *Network, prize []float64, rooting Rooting, load 
 		if Required(prize[v]) {
 			cost = 0
 		}
-		if nodes[v] = b.Column(model.Integer, cost, 1, "node", name); Required(prize[v]) || v == root {
+		nodes[v] = b.Column(model.Integer, cost, 1, "node", name)
+		if Required(prize[v]) || v == root {
 			b.Lower[nodes[v]] = 1
 		}
 		if v != root {
@@ -31,7 +32,8 @@ func Flow(b *method.Builder, n *Network, prize []float64, rooting Rooting, load 
 	arcs := make([]int32, g.Arcs())
 	for a, v := range g.Head {
 		u, cost := g.Tail[a], 0.0
-		if arcs[a] = -1; v == root || v == u {
+		arcs[a] = -1
+		if v == root || v == u {
 			continue
 		}
 		if a < n.Arcs() {

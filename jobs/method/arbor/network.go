@@ -34,7 +34,8 @@ type Network struct {
 func NewNetwork(nodes int, edges []Edge) *Network {
 	n := &Network{Digraph: graph.Undirected(nodes, len(edges), func(e int) (int32, int32) { return edges[e].From, edges[e].To }), Edges: edges}
 	for e, edge := range edges {
-		n.Length, n.ByCost = append(n.Length, edge.Cost, edge.Cost), append(n.ByCost, int32(e))
+		n.Length = append(n.Length, edge.Cost, edge.Cost)
+		n.ByCost = append(n.ByCost, int32(e))
 	}
 	slices.SortStableFunc(n.ByCost, func(a, b int32) int { return cmp.Compare(edges[a].Cost, edges[b].Cost) })
 	return n

@@ -13,8 +13,8 @@ type Tree struct {
 	Cost         float64
 }
 
-// Gardener builds and improves trees in one network.
-type Gardener struct {
+// TreeBuilder builds and improves trees in one network.
+type TreeBuilder struct {
 	*Network
 	// Prize is each node's, at least zero. The caller may change it between calls.
 	Prize []float64
@@ -27,9 +27,9 @@ type Gardener struct {
 	worth    []float64
 }
 
-// NewGardener keeps the prizes.
-func NewGardener(n *Network, prize []float64) *Gardener {
-	return &Gardener{
+// NewTreeBuilder keeps the prizes.
+func NewTreeBuilder(n *Network, prize []float64) *TreeBuilder {
+	return &TreeBuilder{
 		Network: n, Prize: prize, paths: graph.NewPaths(n.Digraph), sets: graph.NewSets(n.Nodes),
 		in: make([]bool, n.Nodes), used: make([]bool, len(n.Edges)), parent: make([]int32, n.Nodes), worth: make([]float64, n.Nodes),
 	}
@@ -42,12 +42,15 @@ func set(marks []bool, items []int32, value bool) {
 }
 
 // Span adds to edges a cheapest spanning forest of the marked nodes, of which there are count, and returns its cost.
-func (g *Gardener) Span(in []bool, count int, edges []int32) ([]int32, float64) {
-	g.sets.Reset()
+func (tb *TreeBuilder) Span(in []bool, count int, edges []int32) ([]int32, float64) {
+	tb.sets.Reset()
 	cost := 0.0
-	for _, e := range g.ByCost {
-		if edge := &g.Edges[e]; in[edge.From] && in[edge.To] && g.sets.Join(edge.From, edge.To) {
-			if edges, cost, count = append(edges, e), cost+edge.Cost, count-1; count == 1 {
+	for _, e := range tb.ByCost {
+		if edge := &tb.Edges[e]; in[edge.From] && in[edge.To] && tb.sets.Join(edge.From, edge.To) {
+			edges = append(edges, e)
+			cost += edge.Cost
+			count--
+			if count == 1 {
 				break
 			}
 		}
@@ -57,57 +60,62 @@ func (g *Gardener) Span(in []bool, count int, edges []int32) ([]int32, float64) 
 
 // Over returns the best subtree of a cheapest spanning forest of some nodes, each listed once. This is the strong
 // pruning of Johnson, Minkoff and Phillips (2000).
-func (g *Gardener) Over(nodes []int32) Tree {
-	set(g.in, nodes, true)
-	edges, _ := g.Span(g.in, len(nodes), nil)
-	set(g.used, edges, true)
-	defer set(g.used, edges, false)
+func (tb *TreeBuilder) Over(nodes []int32) Tree {
+	set(tb.in, nodes, true)
+	edges, _ := tb.Span(tb.in, len(nodes), nil)
+	set(tb.used, edges, true)
+	defer set(tb.used, edges, false)
 	// A required node comes first, so that it is the top of its part of the forest.
 	var order []int32
-	if at := slices.IndexFunc(nodes, func(v int32) bool { return Required(g.Prize[v]) }); at >= 0 {
-		order = g.walk(order, nodes[at])
+	if at := slices.IndexFunc(nodes, func(v int32) bool { return Required(tb.Prize[v]) }); at >= 0 {
+		order = tb.walk(order, nodes[at])
 	}
 	for _, v := range nodes {
-		if g.in[v] {
-			order = g.walk(order, v)
+		if tb.in[v] {
+			order = tb.walk(order, v)
 		}
 	}
 	top := int32(-1)
 	for _, v := range slices.Backward(order) {
-		if a := g.parent[v]; a >= 0 && g.worth[v] > g.Length[a] {
-			g.worth[g.Tail[a]] += g.worth[v] - g.Length[a]
+		if a := tb.parent[v]; a >= 0 && tb.worth[v] > tb.Length[a] {
+			tb.worth[tb.Tail[a]] += tb.worth[v] - tb.Length[a]
 		}
-		if top < 0 || g.worth[v] >= g.worth[top] {
+		if top < 0 || tb.worth[v] >= tb.worth[top] {
 			top = v
 		}
 	}
 	var t Tree
 	for _, v := range order {
-		if a := g.parent[v]; v == top {
-			t.Nodes, g.in[v] = append(t.Nodes, v), true
-		} else if a >= 0 && g.in[g.Tail[a]] && g.worth[v] > g.Length[a] {
-			t.Nodes, t.Edges, t.Cost, g.in[v] = append(t.Nodes, v), append(t.Edges, a/2), t.Cost+g.Length[a], true
+		if a := tb.parent[v]; v == top {
+			t.Nodes = append(t.Nodes, v)
+			tb.in[v] = true
+		} else if a >= 0 && tb.in[tb.Tail[a]] && tb.worth[v] > tb.Length[a] {
+			t.Nodes = append(t.Nodes, v)
+			t.Edges = append(t.Edges, a/2)
+			t.Cost += tb.Length[a]
+			tb.in[v] = true
 		}
 	}
-	for v, prize := range g.Prize {
-		if !g.in[v] {
+	for v, prize := range tb.Prize {
+		if !tb.in[v] {
 			t.Cost += prize
 		}
 	}
-	set(g.in, t.Nodes, false)
+	set(tb.in, t.Nodes, false)
 	return t
 }
 
 // walk appends the nodes that used edges join to top, parents first, and takes their marks off.
-func (g *Gardener) walk(order []int32, top int32) []int32 {
-	g.parent[top] = -1
+func (tb *TreeBuilder) walk(order []int32, top int32) []int32 {
+	tb.parent[top] = -1
 	at := len(order)
 	for order = append(order, top); at < len(order); at++ {
 		v := order[at]
-		g.in[v], g.worth[v] = false, g.Prize[v]
-		for _, a := range g.Out(v) {
-			if w := g.Head[a]; g.used[a/2] && g.in[w] {
-				g.parent[w], order = a, append(order, w)
+		tb.in[v], tb.worth[v] = false, tb.Prize[v]
+		for _, a := range tb.Out(v) {
+			if w := tb.Head[a]; tb.used[a/2] && tb.in[w] {
+				tb.parent[w] = a
+				order = append(order, w)
 			}
 		}
 	}
@@ -116,41 +124,41 @@ func (g *Gardener) walk(order []int32, top int32) []int32 {
 
 // Grow joins the wanted nodes to a start, always the nearest next under the given lengths of the arcs (Takahashi and
 // Matsuyama, 1980), and returns the best tree over all that.
-func (g *Gardener) Grow(start int32, length []float64, wanted func(v int32) bool) Tree {
+func (tb *TreeBuilder) Grow(start int32, length []float64, wanted func(v int32) bool) Tree {
 	missing := 0
-	for v := range int32(g.Nodes) {
+	for v := range int32(tb.Nodes) {
 		if v != start && wanted(v) {
 			missing++
 		}
 	}
 	nodes := []int32{start}
-	g.in[start] = true
-	g.paths.Reset()
-	for g.paths.Add(start, 0); missing > 0; {
-		v := g.paths.Next(length)
+	tb.in[start] = true
+	tb.paths.Reset()
+	for tb.paths.Add(start, 0); missing > 0; {
+		v := tb.paths.Next(length)
 		if v < 0 {
 			break
 		}
 		if !wanted(v) {
 			continue
 		}
-		for !g.in[v] {
+		for !tb.in[v] {
 			if wanted(v) {
 				missing--
 			}
-			before := g.Tail[g.paths.Via[v]]
-			g.paths.Add(v, 0)
-			nodes, g.in[v], v = append(nodes, v), true, before
+			before := tb.Tail[tb.paths.Via[v]]
+			tb.paths.Add(v, 0)
+			nodes, tb.in[v], v = append(nodes, v), true, before
 		}
 	}
-	return g.Over(nodes)
+	return tb.Over(nodes)
 }
 
 // Improve replaces key paths by cheaper ones until there is none, or it is stopped. A key path runs between nodes that
 // have a prize or at least three edges.
-func (g *Gardener) Improve(t Tree, stopped func() bool) Tree {
+func (tb *TreeBuilder) Improve(t Tree, stopped func() bool) Tree {
 	for at, tried := 0, 0; tried < len(t.Edges) && !stopped(); at, tried = at+1, tried+1 {
-		if better := g.exchange(t, t.Edges[at%len(t.Edges)]); better.Cost < t.Cost*(1-1e-12) {
+		if better := tb.exchange(t, t.Edges[at%len(t.Edges)]); better.Cost < t.Cost*(1-1e-12) {
 			t, tried = better, -1
 		}
 	}
@@ -158,58 +166,60 @@ func (g *Gardener) Improve(t Tree, stopped func() bool) Tree {
 }
 
 // exchange looks for a cheaper way to join what the key path through an edge joins. It tries each path from one edge only.
-func (g *Gardener) exchange(t Tree, e int32) Tree {
-	set(g.used, t.Edges, true)
-	defer set(g.used, t.Edges, false)
+func (tb *TreeBuilder) exchange(t Tree, e int32) Tree {
+	set(tb.used, t.Edges, true)
+	defer set(tb.used, t.Edges, false)
 	onward := func(v, from int32) (next int32) {
 		next = -1
-		for _, a := range g.Out(v) {
-			if g.used[a/2] && a/2 != from {
+		for _, a := range tb.Out(v) {
+			if tb.used[a/2] && a/2 != from {
 				if next >= 0 {
 					return -1
 				}
 				next = a
 			}
 		}
-		if g.Prize[v] > 0 {
+		if tb.Prize[v] > 0 {
 			return -1
 		}
 		return next
 	}
-	path, cost := []int32{e}, g.Edges[e].Cost
-	ends := [2]int32{g.Edges[e].From, g.Edges[e].To}
+	path, cost := []int32{e}, tb.Edges[e].Cost
+	ends := [2]int32{tb.Edges[e].From, tb.Edges[e].To}
 	for side := range ends {
 		for a := onward(ends[side], e); a >= 0; a = onward(ends[side], a/2) {
 			if a/2 < e {
 				return t
 			}
-			path, cost, ends[side] = append(path, a/2), cost+g.Length[a], g.Head[a]
+			path = append(path, a/2)
+			cost += tb.Length[a]
+			ends[side] = tb.Head[a]
 		}
 	}
-	set(g.used, path, false)
-	set(g.in, t.Nodes, true)
-	near, far := g.walk(nil, ends[0]), g.walk(nil, ends[1])
+	set(tb.used, path, false)
+	set(tb.in, t.Nodes, true)
+	near, far := tb.walk(nil, ends[0]), tb.walk(nil, ends[1])
 	if len(near) > len(far) {
 		near, far = far, near
 	}
-	set(g.in, t.Nodes, false)
-	set(g.in, far, true)
-	g.paths.Reset()
+	set(tb.in, t.Nodes, false)
+	set(tb.in, far, true)
+	tb.paths.Reset()
 	for _, v := range near {
-		g.paths.Add(v, 0)
+		tb.paths.Add(v, 0)
 	}
-	v := g.paths.Next(g.Length)
-	for v >= 0 && !g.in[v] && g.paths.Distance[v] < cost {
-		v = g.paths.Next(g.Length)
+	v := tb.paths.Next(tb.Length)
+	for v >= 0 && !tb.in[v] && tb.paths.Distance[v] < cost {
+		v = tb.paths.Next(tb.Length)
 	}
-	set(g.in, far, false)
-	if v < 0 || g.paths.Distance[v] >= cost {
+	set(tb.in, far, false)
+	if v < 0 || tb.paths.Distance[v] >= cost {
 		return t
 	}
 	nodes := slices.Concat(near, far)
-	for _, a := range g.paths.Append(nil, v)[1:] {
-		nodes = append(nodes, g.Tail[a])
+	for _, a := range tb.paths.Append(nil, v)[1:] {
+		nodes = append(nodes, tb.Tail[a])
 	}
-	set(g.used, t.Edges, false)
-	return g.Over(nodes)
+	set(tb.used, t.Edges, false)
+	return tb.Over(nodes)
 }

@@ -18,8 +18,8 @@ import (
 // Piece is a subproblem of exact pricing, in the kind's own numbers.
 type Piece []int32
 
-// patience is how long a task prices alone while other slots have no node to work on.
-const patience = time.Second
+// soloPricing is how long a task prices alone while other slots have no node to work on.
+const soloPricing = time.Second
 
 type round struct {
 	query *Query
@@ -51,21 +51,21 @@ type answer struct {
 	Cutoff float64 `cbor:"7,keyasint,omitempty"`
 }
 
-// impatient ends a task before its budget does.
-type impatient struct {
+// deadlineEnv ends a task before its budget does.
+type deadlineEnv struct {
 	jobs.Env
 	// deadline is zero for none.
 	deadline time.Duration
 }
 
-func (e *impatient) Stopped() bool {
+func (e *deadlineEnv) Stopped() bool {
 	return e.Env.Stopped() || e.deadline > 0 && e.Elapsed() >= e.deadline
 }
 
 func (f *partitioner) solve(r *method.Run) (wire.Outcome, error) {
 	task := *r.Task
 	task.Bound = max(task.Bound, f.gather(task.Answers))
-	r.Task, r.Env, f.pending, f.failure = &task, &impatient{Env: r.Env}, nil, nil
+	r.Task, r.Env, f.pending, f.failure = &task, &deadlineEnv{Env: r.Env}, nil, nil
 	if err := f.supply(r); err != nil {
 		return wire.Outcome{}, err
 	}
@@ -84,12 +84,12 @@ func (f *partitioner) solve(r *method.Run) (wire.Outcome, error) {
 
 // searchAll reports whether it has finished a round of exact pricing.
 func (f *partitioner) searchAll(q *Query) bool {
-	env, inTree := q.Env.(*impatient)
+	env, inTree := q.Env.(*deadlineEnv)
 	if !inTree || q.Stopped() {
 		return false
 	}
 	if q.Task.Slots > 1 && q.Task.Parts > 2 {
-		env.deadline = q.Elapsed() + patience
+		env.deadline = q.Elapsed() + soloPricing
 	}
 	rest, err := f.searchPieces(q, f.Pieces(q))
 	if err == nil && len(rest) == 0 {

@@ -25,7 +25,8 @@ func (g *Graph) Entering(region Region) (arcs []int32) {
 	for _, span := range region {
 		for c := g.first[span.Node]; c < g.first[span.Node+1]; c++ {
 			if span.From <= g.Level[c] && g.Level[c] < span.To {
-				inside[c], copies = true, append(copies, c)
+				inside[c] = true
+				copies = append(copies, c)
 			}
 		}
 	}
@@ -50,7 +51,8 @@ func (g *Graph) region(copies []int32) (region Region) {
 			region = append(region, Span{Node: v, From: g.Level[c]})
 		}
 		last := &region[len(region)-1]
-		if last.To = math.Inf(1); c+1 < g.first[v+1] {
+		last.To = math.Inf(1)
+		if c+1 < g.first[v+1] {
 			last.To = g.Level[c+1]
 		}
 	}

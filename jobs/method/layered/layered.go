@@ -70,7 +70,8 @@ func (n *Network) Full(limit int, roots ...int32) (Layers, bool) {
 	var queue []place
 	visit := func(p place) {
 		if !seen[p] {
-			seen[p], queue = true, append(queue, p)
+			seen[p] = true
+			queue = append(queue, p)
 			layers[p.node] = append(layers[p.node], p.level)
 		}
 	}
@@ -118,7 +119,8 @@ func (n *Network) Unfold(layers Layers, roots ...int32) *Graph {
 	var queue [][2]int32
 	visit := func(v int32, at int) {
 		if number[v][at] < 0 {
-			number[v][at], queue = 0, append(queue, [2]int32{v, int32(at)})
+			number[v][at] = 0
+			queue = append(queue, [2]int32{v, int32(at)})
 		}
 	}
 	follow := func(v int32, level float64, reach func(arc int32, at int)) {
@@ -148,7 +150,9 @@ func (n *Network) Unfold(layers Layers, roots ...int32) *Graph {
 	for c, v := range g.Node {
 		follow(v, g.Level[c], func(a int32, at int) {
 			if to := number[n.Head[a]][at]; to != int32(c) {
-				tail, head, g.Arc = append(tail, int32(c)), append(head, to), append(g.Arc, a)
+				tail = append(tail, int32(c))
+				head = append(head, to)
+				g.Arc = append(g.Arc, a)
 			}
 		})
 	}

@@ -99,7 +99,8 @@ func TestRefiningRemovesLateWalksAndNoOthers(t *testing.T) {
 			if added == 0 || count(layers) != count(g.layers)+added {
 				t.Fatalf("seed %d: the late walk %v adds %d layers", seed, walk, added)
 			}
-			if g, refined = n.Unfold(layers, 0), refined+1; trace(g, walk) != nil {
+			g, refined = n.Unfold(layers, 0), refined+1
+			if trace(g, walk) != nil {
 				t.Fatalf("seed %d: the late walk %v is still there", seed, walk)
 			}
 		})
@@ -140,7 +141,8 @@ func TestRegionsCutOffThePointAndHoldInFinerGraphs(t *testing.T) {
 			return NewConnector(g).Between(z, all, 0, target, 0.01)
 		}
 		if region := separate(g, z); region != nil {
-			if found++; entered(g, region, z) >= 0.99 {
+			found++
+			if entered(g, region, z) >= 0.99 {
 				t.Errorf("seed %d: %v is not violated", seed, region)
 			}
 			walks(n, func(walk []int32, inTime bool) {

@@ -20,7 +20,8 @@ func (g *Graph) Layers() Layers { return g.Network.within(g.layers) }
 func (g *Graph) RefinePaths(layers Layers, z []float64, root int32) (added int) {
 	n, weight := g.Network, make([]float64, g.Arcs())
 	for e, a := range g.Arc {
-		if weight[e] = math.Inf(1); z[e] > used {
+		weight[e] = math.Inf(1)
+		if z[e] > used {
 			weight[e] = n.Length[a] * max(1-z[e], 0)
 		}
 	}
@@ -32,7 +33,8 @@ func (g *Graph) RefinePaths(layers Layers, z []float64, root int32) (added int) 
 	for c := paths.Next(weight); c >= 0; c = paths.Next(weight) {
 		if e := paths.Via[c]; e >= 0 {
 			inTime := false
-			if level[c], inTime = n.Arrival(g.Arc[e], level[g.Tail[e]]); inTime {
+			level[c], inTime = n.Arrival(g.Arc[e], level[g.Tail[e]])
+			if inTime {
 				continue
 			}
 			from := c
@@ -58,7 +60,8 @@ func (g *Graph) RefineWalks(layers Layers, z []float64, root int32, count int, r
 			e, flow := int32(-1), 0.0
 			for _, out := range g.Out(c) {
 				if z[out] > used {
-					if flow += z[out]; random.Float64()*flow < z[out] {
+					flow += z[out]
+					if random.Float64()*flow < z[out] {
 						e = out
 					}
 				}
@@ -66,9 +69,11 @@ func (g *Graph) RefineWalks(layers Layers, z []float64, root int32, count int, r
 			if e < 0 {
 				break
 			}
-			c, walk = g.Head[e], append(walk, g.Arc[e])
+			c = g.Head[e]
+			walk = append(walk, g.Arc[e])
 			inTime := false
-			if level, inTime = n.Arrival(g.Arc[e], level); !inTime {
+			level, inTime = n.Arrival(g.Arc[e], level)
+			if !inTime {
 				added += n.forbid(layers, start, walk)
 				start, level, walk = g.Level[c], g.Level[c], walk[:0]
 			}
@@ -96,7 +101,8 @@ func (n *Network) forbid(layers Layers, start float64, walk []int32) (added int)
 	for from := len(walk) - 2; from >= 0; from-- {
 		var exact []float64
 		for level, inTime := rounded[from], true; inTime && from+len(exact) < len(walk); {
-			if level, inTime = n.Arrival(walk[from+len(exact)], level); inTime {
+			level, inTime = n.Arrival(walk[from+len(exact)], level)
+			if inTime {
 				exact = append(exact, level)
 			}
 		}

@@ -65,7 +65,8 @@ func (e *Engine[S]) load(state S) error {
 		return nil
 	}
 	relaxation := e.build(state)
-	if e.key, e.empty = key, relaxation == nil; e.empty {
+	e.key, e.empty = key, relaxation == nil
+	if e.empty {
 		return nil
 	}
 	relaxation.Leave = func(p *bcp.Point, bound *float64) bool {

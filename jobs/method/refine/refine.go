@@ -111,7 +111,8 @@ func (l Loop[S]) Solve(r *method.Run) (wire.Outcome, error) {
 func (l Loop[S]) round(r *method.Run, open branching.Open[S], others float64, began time.Duration) (Step[S], error) {
 	env, task, part := r.Env, r.Task, *r.Task
 	defer func() { r.Env, r.Task = env, task }()
-	if part.Node, part.Bound = nil, open.Bound; part.Budget > 0 {
+	part.Node, part.Bound = nil, open.Bound
+	if part.Budget > 0 {
 		part.Budget = max(part.Budget-began, 1)
 	}
 	r.Env, r.Task = &roundEnv{Env: env, run: r, began: began, others: others}, &part

@@ -37,7 +37,10 @@ func New(start []float64) *Search {
 
 // Add relaxes one more row, which the last solution breaks by so much. Its multiplier comes last, and starts at zero.
 func (s *Search) Add(violation float64) {
-	s.Best, s.trial, s.gradient, s.direction = append(s.Best, 0), append(s.trial, 0), append(s.gradient, 0), append(s.direction, s.mix*violation)
+	s.Best = append(s.Best, 0)
+	s.trial = append(s.trial, 0)
+	s.gradient = append(s.gradient, 0)
+	s.direction = append(s.direction, s.mix*violation)
 }
 
 // Drop forgets the rows whose multipliers are zero and not about to rise, from the given one on. It calls moved for
@@ -87,8 +90,10 @@ func (s *Search) Step(relax Relaxation, target float64) (raised bool) {
 		s.direction[i] += weight * (g - s.direction[i])
 	}
 
-	if raised = value > s.Bound; raised {
-		if s.Bound, s.Best, s.trial, s.misses = value, s.trial, s.Best, 0; gd >= 0 {
+	raised = value > s.Bound
+	if raised {
+		s.Bound, s.Best, s.trial, s.misses = value, s.trial, s.Best, 0
+		if gd >= 0 {
 			s.length = min(s.length*1.2, 2)
 		}
 	} else if s.misses++; s.misses%s.Patience == 0 {
@@ -115,7 +120,8 @@ func (s *Search) aim(target float64) {
 	}
 	step := s.length * gap / norm
 	for i, d := range s.direction {
-		if s.trial[i] += step * d; s.trial[i] < 0 {
+		s.trial[i] += step * d
+		if s.trial[i] < 0 {
 			s.trial[i] = 0
 		}
 	}

@@ -37,7 +37,8 @@ func TestTheMultipliersStayFiniteOnAPlateau(t *testing.T) {
 	s, greatest := New([]float64{0}), 0.0
 	for step := 0; step < 5000 && !s.Stalled(); step++ {
 		s.Step(func(multipliers, gradient []float64) float64 {
-			if greatest = max(greatest, multipliers[0]); multipliers[0] < 1 {
+			greatest = max(greatest, multipliers[0])
+			if multipliers[0] < 1 {
 				gradient[0] = 1
 			}
 			return min(multipliers[0], 1) + 1e-15*float64(step) // Rounding can look like a gain.

@@ -48,8 +48,10 @@ func (s Steps) Distances(limit float64, sources ...int32) []float64 {
 		waits[v] = false
 		for _, step := range s[v] {
 			if further := distance[v] + step.Length; further < distance[step.To] && Fits(further, limit) {
-				if distance[step.To] = further; !waits[step.To] {
-					queue, waits[step.To] = append(queue, step.To), true
+				distance[step.To] = further
+				if !waits[step.To] {
+					queue = append(queue, step.To)
+					waits[step.To] = true
 				}
 			}
 		}

@@ -27,7 +27,8 @@ func Tree[Node comparable](nodes []Node, edges [][2]Node) error {
 	for waiting := nodes[:1:1]; len(waiting) > 0; waiting = waiting[1:] {
 		for _, w := range neighbours[waiting[0]] {
 			if !reached[w] {
-				reached[w], waiting = true, append(waiting, w)
+				reached[w] = true
+				waiting = append(waiting, w)
 			}
 		}
 	}

@@ -171,7 +171,8 @@ func (r *reader) graph() *Graph {
 		g.Edges[e].From, g.Edges[e].To = int32(from), int32(to)
 	}
 	for _, number := range g.Numbers {
-		if g.Prizes = append(g.Prizes, r.prizes[number]); len(r.places) > 0 {
+		g.Prizes = append(g.Prizes, r.prizes[number])
+		if len(r.places) > 0 {
 			g.Places = append(g.Places, r.places[number])
 		}
 	}

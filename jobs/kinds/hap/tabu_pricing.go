@@ -6,11 +6,11 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
 )
 
-// wander prices by tabu search, which adds or drops a vertex at a time. It starts from the areas of the LP solution and
+// priceByTabu prices by tabu search, which adds or drops a vertex at a time. It starts from the areas of the LP solution and
 // from single vertices, and looks longer while it has found nothing.
-func (s *solver) wander(q *bcp.Query, effort int) {
+func (s *solver) priceByTabu(q *bcp.Query, effort int) {
 	const starts, steps = 24, 40
-	w := wanderer{patch: &s.explorer.patch, gauge: s.gauge, query: q, free: make([]int, s.n), inside: make([]bool, s.n)}
+	w := tabuPricer{patch: &s.explorer.patch, gauge: s.gauge, query: q, free: make([]int, s.n), inside: make([]bool, s.n)}
 	for round := 1; round <= effort && !q.Improves(); round *= 2 {
 		used := q.Random.Perm(len(q.Used))
 		for i := 0; i < starts*round && !q.Stopped(); i++ {
@@ -25,7 +25,7 @@ func (s *solver) wander(q *bcp.Query, effort int) {
 	}
 }
 
-type wanderer struct {
+type tabuPricer struct {
 	*patch
 	gauge *gauge
 	query *bcp.Query
@@ -35,7 +35,7 @@ type wanderer struct {
 	inside []bool
 }
 
-func (w *wanderer) walk(start []int32, steps int) {
+func (w *tabuPricer) walk(start []int32, steps int) {
 	q := w.query
 	for _, v := range start {
 		w.add(v)
@@ -58,7 +58,8 @@ func (w *wanderer) walk(start []int32, steps int) {
 		if v == none {
 			break
 		}
-		if w.inside[v] = !w.inside[v]; w.inside[v] {
+		w.inside[v] = !w.inside[v]
+		if w.inside[v] {
 			w.add(v)
 		} else {
 			w.remove(slices.Index(w.area, v))
@@ -73,7 +74,7 @@ func (w *wanderer) walk(start []int32, steps int) {
 }
 
 // choose returns the best vertex to add or drop. One that is tabu must change the reduced cost by less than record.
-func (w *wanderer) choose(penalty, record float64) int32 {
+func (w *tabuPricer) choose(penalty, record float64) int32 {
 	q, best, least := w.query, int32(none), inf
 	beats := func(v int32, load, price float64) (float64, bool) {
 		change, excess := load-price, max(w.load+load-w.limit, 0)
