@@ -241,8 +241,8 @@ func TestASmallReducedCostOnAnUnboundedColumnProvesNothing(t *testing.T) {
 	for _, name := range []string{"unbounded-column.lp", "unbounded-column-market-split.lp"} {
 		host := miptest.NewHost(readCase(t, name).model)
 		result := dense.New(host.Form).Search(form.Node{Bound: -inf}, nil, inline.Ample, host)
-		if min(result.Bound, result.Cutoff) > 1 {
-			t.Errorf("%s has the optimum 1, and the dense tree proves %+v", name, result)
+		if host.Best() != 1 || len(result.Open) > 0 {
+			t.Errorf("%s has the optimum 1, and the dense tree finds %v with %d nodes open", name, host.Best(), len(result.Open))
 		}
 	}
 	agree(t, readCase(t, "unbounded-column.lp").model, 1, 0, 1)

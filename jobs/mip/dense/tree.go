@@ -171,6 +171,9 @@ func (t *tree) relax(lp *tableau.Tableau) (bound float64, solved bool) {
 			cutoff = inf
 		default:
 			bound = t.prove(lp, status)
+			if status == tableau.Infeasible && bound < t.cutoff && lp.Force() {
+				continue
+			}
 			// Until there is a cutoff to confine the columns, branching goes on without a bound.
 			return bound, status == tableau.Optimal && (bound > -inf || t.cutoff == inf)
 		}

@@ -56,7 +56,7 @@ func (t *Tableau) Solve(cutoff float64, pivots int) Status {
 		}
 		v := t.basic[r]
 		target := min(max(v.value, v.lower), v.upper)
-		q := t.entering(r, target)
+		q := t.entering(r, target, leastPivot)
 		if q < 0 {
 			t.blocked = r
 			return Infeasible
@@ -68,6 +68,18 @@ func (t *Tableau) Solve(cutoff float64, pivots int) Status {
 			t.stalled = 0
 		}
 	}
+}
+
+// Force pivots in the row that made Solve say Infeasible, on an entry that Solve finds too small, and reports whether
+// there was one. It is for a row that Refutes nothing, where a column without a bound may have to move very far.
+func (t *Tableau) Force() bool {
+	v := t.basic[t.blocked]
+	target := min(max(v.value, v.lower), v.upper)
+	q := t.entering(t.blocked, target, noise)
+	if q >= 0 {
+		t.pivot(t.blocked, q, target)
+	}
+	return q >= 0
 }
 
 // leaving returns the row that lies furthest outside its bounds for its length, or -1.
@@ -95,8 +107,8 @@ func (t *Tableau) leaving() int {
 }
 
 // entering is the ratio test: in long steps, which send columns to their other bound while that is not enough, and with
-// Harris' tolerance. It returns -1 if row r cannot reach its target.
-func (t *Tableau) entering(r int, target float64) int {
+// Harris' tolerance. It returns -1 if row r cannot reach its target by entries above least.
+func (t *Tableau) entering(r int, target, least float64) int {
 	p := t.problem
 	need, sign := math.Abs(target-t.basic[r].value), math.Copysign(1, target-t.basic[r].value)
 	list := p.candidates[:0]
@@ -106,7 +118,7 @@ func (t *Tableau) entering(r int, target float64) int {
 		if c.slope < 0 {
 			c = candidate{k, -c.cost, -c.slope, v.lower}
 		}
-		if c.slope > leastPivot && v.value != c.to {
+		if c.slope > least && v.value != c.to {
 			if c.cost < 0 {
 				c.cost = 0
 			}
