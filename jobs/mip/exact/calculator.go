@@ -257,6 +257,8 @@ func (c *calculator) lesser(a, b number) number {
 	return a
 }
 
+func (c *calculator) greater(a, b number) number { return c.lesser(a.neg(), b.neg()).neg() }
+
 // floor and ceil leave an infinity as it is.
 func (c *calculator) floor(a number) number {
 	switch {

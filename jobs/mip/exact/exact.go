@@ -64,15 +64,21 @@ type Result struct {
 // lossTolerance is the error in an objective value from which a rounded solution counts as lossy.
 const lossTolerance = 1e-6
 
-// report turns exact values into a Result. The bound is in the units of p.cost, and the point and ray may be nil.
-// It takes time in proportion to its input, and heeds no limit.
-func (p *problem) report(status Status, bound number, point, ray []number) Result {
+// solution is a point with its value of cost·x. The point is nil if there is none.
+type solution struct {
+	point []number
+	value number
+}
+
+// report turns exact values into a Result. The bound is a value of cost·x, and the ray may be nil. It heeds no limit,
+// and takes about one operation for each column.
+func (p *problem) report(status Status, bound number, best solution, ray []number) Result {
 	c := newCalculator(Limits{})
 	c.maxWords = math.MaxInt
 	result := Result{Status: status, Bound: c.roundDown(p.objectiveValue(c, bound)), Ray: nearestFloats(ray)}
-	if point != nil {
-		result.Point = nearestFloats(point[:p.columns])
-		result.Objective = p.objectiveValue(c, c.dot(p.cost, point)).nearest()
+	if best.point != nil {
+		result.Point = nearestFloats(best.point[:p.columns])
+		result.Objective = p.objectiveValue(c, best.value).nearest()
 		result.Lossy = p.clampAndCompare(result.Point, result.Objective)
 	}
 	if p.model.Maximize {

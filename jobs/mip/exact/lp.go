@@ -41,13 +41,13 @@ func (lp *LP) Solve(lower, upper []float64, basis []BasisStatus, limits Limits) 
 	var result Result
 	switch status {
 	case Optimal:
-		result = p.report(status, s.value, s.x, nil)
+		result = p.report(status, s.value, solution{s.x, s.value}, nil)
 	case Unbounded:
-		result = p.report(status, infinity.neg(), s.x, s.ray)
+		result = p.report(status, infinity.neg(), solution{s.x, s.value}, s.ray)
 	case Infeasible:
-		result = p.report(status, infinity, nil, nil)
+		result = p.report(status, infinity, solution{}, nil)
 	default:
-		result = p.report(status, infinity.neg(), nil, nil)
+		result = p.report(status, infinity.neg(), solution{}, nil)
 	}
 	result.Work, result.Pivots = c.work, c.pivots
 	return result

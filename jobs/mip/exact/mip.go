@@ -12,8 +12,8 @@ const (
 	graceWork = Moment / 20
 	// gapShare is the part of the gap that a solve uses. The rest is left for rounding the result.
 	gapShare = 0.99
-	// firstLatticeWork is the work after which a second tree starts on a reduced lattice basis. It starts anew, with
-	// what is known by then, whenever the work has grown by the factor latticeRestart.
+	// firstLatticeWork is the work after which a second tree starts on a reduced lattice basis. It starts anew
+	// whenever the work has grown by the factor latticeRestart, if the target or the bound has moved meanwhile.
 	firstLatticeWork = Moment / 50
 	latticeRestart   = 8
 )
@@ -39,7 +39,9 @@ type search struct {
 	*calculator
 	// target is the value of cost·x to beat: that of the incumbent, or else the cutoff.
 	target    number
-	incumbent []number
+	incumbent solution
+	// cost is that of the model, even while a tree looks for any solution at all.
+	cost []number
 	// proven is a value of cost·x that no solution beats.
 	proven number
 	// ray is set once the relaxation has turned out to be unbounded.
@@ -70,11 +72,12 @@ func Solve(m *model.Model, options Options) Result {
 }
 
 func (s *search) solve(p *problem, options Options) Status {
+	s.cost = p.cost
 	if options.Cutoff != nil {
 		s.target = p.costValue(s.calculator, s.decimal(p.minimised(*options.Cutoff)))
 	}
 	s.optimise(presolve(s.calculator, p), options)
-	if s.ray != nil && s.incumbent == nil {
+	if s.ray != nil && s.incumbent.point == nil {
 		// With rational data, any solution shows that the model is as unbounded as its relaxation (Meyer, 1974).
 		feasibility := *p
 		feasibility.cost = make([]number, p.columns)
@@ -82,9 +85,9 @@ func (s *search) solve(p *problem, options Options) Status {
 		s.optimise(presolve(s.calculator, &feasibility), Options{Start: options.Start})
 	}
 	switch {
-	case s.incumbent != nil && s.ray != nil:
+	case s.incumbent.point != nil && s.ray != nil:
 		return Unbounded
-	case s.incumbent != nil:
+	case s.incumbent.point != nil:
 		return Optimal
 	case options.Cutoff != nil && s.ray == nil:
 		return CutOff
@@ -104,22 +107,21 @@ func (s *search) optimise(p *problem, options Options) {
 	}
 	plain := newTree(s, p, 0)
 	var lattice *tree
+	reducedFor := [2]number{infinity, infinity} // the target and the bound when the lattice was last reduced
 	nextLattice := s.work + firstLatticeWork
 	if options.eagerLattice {
 		nextLattice = 0
 	}
 	for hadRay || s.ray == nil {
-		if lattice != nil && s.less(s.proven, lattice.bound()) {
-			s.proven = lattice.bound()
-		}
-		if s.less(s.proven, plain.bound()) {
-			s.proven = plain.bound()
+		s.proven = s.greater(s.proven, plain.bound())
+		if lattice != nil {
+			s.proven = s.greater(s.proven, lattice.bound())
 		}
 		switch {
 		case s.closed(p, options.Gap):
 			return
-		case s.work >= nextLattice && plain.spent > 0:
-			nextLattice = s.work * latticeRestart
+		case s.work >= nextLattice && plain.spent > 0 && reducedFor != [2]number{s.target, s.proven}:
+			nextLattice, reducedFor = s.work*latticeRestart, [2]number{s.target, s.proven}
 			lattice = s.latticeTree(p)
 			plain.spent = 0
 		case lattice != nil && lattice.spent <= plain.spent:
@@ -145,7 +147,7 @@ func (s *search) closed(p *problem, gap float64) bool {
 // accept keeps a solution if it beats the target.
 func (s *search) accept(x []number, value number) {
 	if s.less(value, s.target) {
-		s.incumbent, s.target = slices.Clone(x), value
+		s.incumbent, s.target = solution{slices.Clone(x), s.dot(s.cost, x)}, value
 	}
 }
 

@@ -152,6 +152,12 @@ func TestThinRelaxationsTakeAMoment(t *testing.T) {
 		"min\n 0 x\nst\n x - 2 y = 0\n x - 2 z = 1" + free: exact.Infeasible,
 		// The continuous column hides a strip without a whole point.
 		"min\n 0 z\nst\n 7 x - 21 y + s = 3\n s <= 2" + free: exact.Infeasible,
+		// The two rows make a range that holds no multiple of 5, and z lets branching go on for ever.
+		"min\n 0 x\nst\n 5 x + 10 y - 15 z + b >= 2\n - 10 x - 20 y + 30 z - 2 b >= -8\nbinary\n b" + free: exact.Infeasible,
+		// Strong branching alone would move a bound by 1 at a time.
+		"min\n a - 6 b + 9 c + 19 d - 19 e + 15 f + 8 g\nst\n 26 a - 48 b + c + 22 f + 34 g = -25022383972\n" +
+			" 25 a + 7 b + 22 c - 49 d + 22 e - 39 g = -53174453028\nbounds\n b <= 2147483647\n -2147483647 <= d <= 2147483647\n" +
+			" e <= 2147483647\n g <= 2147483647\ngeneral\n a b c d e f g": exact.Optimal,
 		// The side is the Frobenius number of the weights, a*b - a - b.
 		"min\n x\nst\n 10000019 x + 10000079 y = 100000960001403\ngeneral\n x y":                                     exact.Infeasible,
 		"min\n a + 2 b - c\nst\n 1000003 a + 1000033 b + 2000039 c + 3000081 d = 777777777777777\ngeneral\n a b c d": exact.Optimal,

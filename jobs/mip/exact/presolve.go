@@ -1,8 +1,14 @@
 package exact
 
+import (
+	"encoding/binary"
+	"slices"
+)
+
 // presolve returns a problem with the same columns and solutions and a tighter relaxation, or nil if it finds that
 // there is no solution.
 func presolve(c *calculator, p *problem) *problem {
+	p = mergeParallelRows(c, p)
 	d := newDomain(c, p)
 	if !d.start() {
 		return nil
@@ -13,6 +19,50 @@ func presolve(c *calculator, p *problem) *problem {
 	}
 	reduced.index(c)
 	return reduced
+}
+
+// mergeParallelRows makes one row of those that are multiples of each other. The tests of divisibility and the
+// lattice reduction need to see both sides of a range.
+func mergeParallelRows(c *calculator, p *problem) *problem {
+	merged := p.withoutRows(p.bounds)
+	logicals := map[string]int{}
+	for i, row := range p.rows {
+		c.charge(10 + 4*len(row))
+		row = slices.Clone(row)
+		lower, upper := p.lower[p.columns+i], p.upper[p.columns+i]
+		if len(row) > 0 && row[0].value.sign() < 0 {
+			lower, upper = upper.neg(), lower.neg()
+			for k := range row {
+				row[k].value = row[k].value.neg()
+			}
+		}
+		key := keyOf(row)
+		j, seen := logicals[key]
+		if seen {
+			merged.lower[j], merged.upper[j] = c.greater(merged.lower[j], lower), c.lesser(merged.upper[j], upper)
+			continue
+		}
+		logicals[key] = merged.variables()
+		merged.addRow(c, row, lower, upper)
+	}
+	merged.index(c)
+	return merged
+}
+
+// keyOf encodes a row of whole numbers, so that no other row has the same key.
+func keyOf(row []entry) string {
+	var key []byte
+	for _, a := range row {
+		var digits []byte
+		if a.value.den == long {
+			digits = a.value.magnitude.num.Bytes()
+		}
+		for _, field := range [...]int64{int64(a.index), a.value.num, int64(len(digits))} {
+			key = binary.AppendVarint(key, field)
+		}
+		key = append(key, digits...)
+	}
+	return string(key)
 }
 
 // reduceRow adds row i to another problem, without its fixed columns and the sides that the bounds imply.

@@ -46,7 +46,7 @@ func (b bounds) side(direction int) []number {
 
 // newProblem relaxes integrality, and gives a semi-continuous column the bounds that take in zero.
 func newProblem(c *calculator, m *model.Model) *problem {
-	c.charge(m.NumCols() + m.NumRows() + len(m.Value))
+	c.charge(8 * (m.NumCols() + m.NumRows() + len(m.Value)))
 	p := &problem{model: m, columns: m.NumCols()}
 	for j, t := range m.Type {
 		lower, upper := m.Lower[j], m.Upper[j]

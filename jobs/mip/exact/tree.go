@@ -11,6 +11,8 @@ const (
 	plungeShare = 0.5
 	// A plunge ends after plungeBase nodes and two for each column. Over unbounded integers it might never end otherwise.
 	plungeBase = 20
+	// forcedRounds is how often strong branching may tighten one node, which could otherwise take a billion rounds.
+	forcedRounds = 20
 )
 
 // node is a subproblem: the root's bounds, with the changes of the node and all its ancestors.
@@ -169,7 +171,7 @@ func (t *tree) solve(n *node) (first, second *node) {
 		}
 		t.fixByReducedCost()
 		chosen, forced := t.choose(candidates)
-		if forced == nil {
+		if forced == nil || round == forcedRounds {
 			n.changes = slices.Clone(d.trail)
 			return t.branch(n, chosen)
 		}
