@@ -31,48 +31,65 @@ func TestLPAgreesWithTheJudgeFromAnyBasis(t *testing.T) {
 	})
 }
 
-// floatBasis solves a relaxation with HiGHS, and returns its optimum and basis.
-func floatBasis(t *testing.T, m *model.Model) (float64, []exact.BasisStatus) {
-	solver, err := highs.New()
-	if err != nil {
-		t.Fatal(err)
+// floatBasis returns the basis at which HiGHS has ended.
+func floatBasis(solver *highs.Solver) (statuses []exact.BasisStatus) {
+	basis := solver.Basis()
+	for _, status := range slices.Concat(basis.Cols, basis.Rows) {
+		statuses = append(statuses, map[highs.BasisStatus]exact.BasisStatus{highs.Basic: exact.Basic, highs.AtUpper: exact.AtUpper}[status])
 	}
-	defer solver.Close()
-	if err := solver.PassRelaxation(m); err != nil || solver.Run(0, highs.Callbacks{}) != highs.Optimal {
-		t.Fatal("HiGHS does not solve", m.Name, err)
-	}
-	var statuses []exact.BasisStatus
-	add := func(basic bool, value, lower, upper float64) {
-		switch {
-		case basic:
-			statuses = append(statuses, exact.Basic)
-		case upper-value < value-lower:
-			statuses = append(statuses, exact.AtUpper)
-		default:
-			statuses = append(statuses, exact.AtLower)
-		}
-	}
-	basis, activities := solver.Basis(), make([]float64, m.NumRows())
-	for j, value := range solver.Solution() {
-		add(basis.HasColumn(j), value, m.Lower[j], m.Upper[j])
-		index, entries := m.Line(j)
-		for p, i := range index {
-			activities[i] += entries[p] * value
-		}
-	}
-	for i, value := range activities {
-		add(basis.HasRow(i), value, m.RowLower[i], m.RowUpper[i])
-	}
-	return solver.Objective(), statuses
+	return statuses
 }
 
-func TestLPNeedsFewPivotsFromAFloatBasis(t *testing.T) {
-	for _, name := range []string{"gesa2", "qiu", "binkar10_1", "danoint"} {
+// The dive fixes one fractional integer after the other, until the LP is infeasible or whole.
+func TestLPNeedsFewPivotsAlongAFloatDive(t *testing.T) {
+	infeasible := 0
+	for _, name := range []string{"gesa2", "qiu", "binkar10_1", "danoint", "misc07", "10teams", "timtab1"} {
 		m := judge.ReadFile(t, testkit.Instances(t, "mip", name+".mps.gz"))
-		want, basis := floatBasis(t, m)
-		got := exact.NewLP(m).Solve(nil, nil, basis, exact.Limits{Work: 10 * exact.Moment})
-		if got.Status != exact.Optimal || math.Abs(got.Bound-want) > 1e-8*math.Abs(want) || got.Pivots > int64(m.NumRows()/20) {
-			t.Errorf("%s: got %v %v after %d pivots, want %v", name, got.Status, got.Bound, got.Pivots, want)
+		solver, err := highs.New()
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer solver.Close()
+		if err := solver.PassRelaxation(m); err != nil {
+			t.Fatal(err)
+		}
+		lp, lower, upper := exact.NewLP(m), slices.Clone(m.Lower), slices.Clone(m.Upper)
+		for depth := 0; ; depth++ {
+			want, j := exact.Infeasible, -1
+			if solver.Run(0, highs.Callbacks{}) == highs.Optimal {
+				want, j = exact.Optimal, fractional(m, solver.Solution())
+			}
+			if depth == 0 || j < 0 {
+				got := lp.Solve(lower, upper, floatBasis(solver), exact.Limits{Work: 10 * exact.Moment})
+				wrong := want == exact.Optimal && math.Abs(got.Bound-solver.Objective()) > 1e-8*math.Abs(got.Bound)
+				if got.Status != want || wrong || got.Pivots > int64(m.NumRows()/20) {
+					t.Errorf("%s: got %v %v after %d pivots, want %v %v", name, got.Status, got.Bound, got.Pivots, want, solver.Objective())
+				}
+			}
+			if want == exact.Infeasible {
+				infeasible++
+			}
+			if j < 0 {
+				break
+			}
+			lower[j] = math.Ceil(solver.Solution()[j])
+			upper[j] = lower[j]
+			if err := solver.SetBounds(j, lower[j], upper[j]); err != nil {
+				t.Fatal(err)
+			}
 		}
 	}
+	if infeasible == 0 {
+		t.Error("no dive ended in an infeasible LP")
+	}
+}
+
+// fractional returns an integer column whose value is not whole, or -1.
+func fractional(m *model.Model, x []float64) int {
+	for j, value := range x {
+		if m.Type[j].Integral() && math.Abs(value-math.Round(value)) > 1e-6 {
+			return j
+		}
+	}
+	return -1
 }
