@@ -29,6 +29,26 @@ func (s Status) Ended() bool {
 	return s != "" && s != StatusQueued && s != StatusRunning && s != StatusPaused
 }
 
+// Proven reports whether a job with this status has a Proof.
+func (s Status) Proven() bool {
+	return s == StatusOptimal || s == StatusInfeasible || s == StatusUnbounded
+}
+
+// Proof says what a job's proof rests on: the weakest of its parts.
+type Proof string
+
+// The levels of proof, from the strongest.
+const (
+	// ProofExact is exact arithmetic on the problem as submitted.
+	ProofExact Proof = "exact"
+	// ProofSafe is Coppice's own engines alone, with bounds and reductions that allow for rounding.
+	ProofSafe Proof = "safe"
+	// ProofConfirmed is two independent routes in floating point that agree.
+	ProofConfirmed Proof = "confirmed"
+	// ProofUnconfirmed is one route in floating point.
+	ProofUnconfirmed Proof = "unconfirmed"
+)
+
 // Sense is the direction of a job's objective.
 type Sense string
 
@@ -54,6 +74,9 @@ type Job struct {
 	Gap *float64 `json:"gap"`
 	// Source names the setting or neighbourhood that found the best solution.
 	Source string `json:"source,omitempty"`
+	// Proof is set if Status is Proven. ProvedBy names the setting that finished the proof, if that is known.
+	Proof    Proof  `json:"proof,omitempty"`
+	ProvedBy string `json:"proved_by,omitempty"`
 
 	// Seconds leaves out the time spent queued or paused.
 	Seconds float64 `json:"seconds"`

@@ -62,7 +62,7 @@ func (l *leader) reshare() {
 			j.notify()
 		}
 		if moved {
-			l.rouse(j)
+			l.wakeRunner(j)
 		}
 	}
 }

@@ -49,7 +49,8 @@ func (s *session) tendBoard() {
 		if err != nil && !away && s.ctx.Err() == nil {
 			s.log.Warn("cannot reach the board; tasks will prune later until it is back", "error", err)
 		}
-		if away = err != nil; away || claimed != unseen || claimed == incumbent.Objective {
+		away = err != nil
+		if away || claimed != unseen || claimed == incumbent.Objective {
 			unseen, doubts = claimed, 0
 		}
 		select {

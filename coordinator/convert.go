@@ -22,6 +22,10 @@ func Summarise(job client.Job, status search.Status, history []search.Point, clo
 		job.Objective, job.Bound = inSense(status.Objective, job.Sense), inSense(status.Bound, job.Sense)
 		job.Gap = finite(wire.Gap(status.Objective, status.Bound))
 	}
+	job.Proof, job.ProvedBy = "", ""
+	if job.Status.Proven() {
+		job.Proof, job.ProvedBy = client.Proof(status.Level.String()), status.ProvedBy
+	}
 	job.Source, job.Reason, job.Seconds = status.Source, status.Reason, clock.Seconds()
 	job.Nodes, job.OpenNodes, job.Failures = status.Nodes, status.Open, status.Failures
 	job.Tasks = client.Tasks{Subtree: status.Subtrees, Neighbourhood: status.Neighbourhoods}

@@ -35,6 +35,8 @@ type task struct {
 	start  time.Duration
 	// stopping says that it has been told to stop, and leaving that its worker is stopping it.
 	stopping, leaving bool
+	// asked says that it has been asked for its open nodes.
+	asked bool
 }
 
 func (t *task) span(end time.Duration, outcome string) span {
@@ -72,6 +74,11 @@ func (e *endings) add(ref wire.TaskRef) {
 // hear answers a heartbeat. One that comes late or twice can only keep a task or a worker alive for a while longer.
 func (l *leader) hear(beat *wire.Heartbeat) wire.HeartbeatReply {
 	reply := wire.HeartbeatReply{Term: l.term.Number()}
+	if beat.Contract < wire.Contract {
+		reply.Refusal = "this worker is of an earlier release, and would misread the coordinator's tasks; run one release of Coppice on both"
+		l.log.Warn("turned a worker of an earlier release away", "worker", beat.Worker, "build", beat.Build)
+		return reply
+	}
 	for _, kind := range l.cfg.Kinds {
 		// Any worker may take any task.
 		if !slices.Contains(beat.Kinds, kind.Name()) {
@@ -109,9 +116,11 @@ func (l *leader) hear(beat *wire.Heartbeat) wire.HeartbeatReply {
 			j.recoverClock(l.term.Number(), running.Ticket, running.Elapsed)
 			t, changed = &task{ticket: running.Ticket}, true
 			j.tasks[ref.ID], j.found = t, append(j.found, t)
-			l.rouse(j)
+			l.wakeRunner(j)
 		case t.stopping:
 			reply.Stop = append(reply.Stop, ref)
+		case t.asked:
+			reply.AskBack = append(reply.AskBack, ref)
 		}
 		t.heard, t.worker, t.slot, t.start = l.listened, beat.Worker, running.Slot, j.clock()-running.Elapsed
 	}
@@ -174,7 +183,7 @@ func (l *leader) expire() {
 func (l *leader) lose(j *job, t *task) {
 	delete(j.tasks, t.ticket.ID)
 	j.lost = append(j.lost, t)
-	l.rouse(j)
+	l.wakeRunner(j)
 }
 
 // stop tells tasks to stop. Their slots stay held. The caller holds l.mu, and passes the result to Term.Stop.
@@ -183,6 +192,18 @@ func (j *job) stop(ids []uint64) []wire.TaskRef {
 	for _, id := range ids {
 		if t := j.tasks[id]; t != nil && !t.stopping {
 			t.stopping = true
+			refs = append(refs, t.ticket.Ref())
+		}
+	}
+	return refs
+}
+
+// askBack notes that the open nodes of tasks are wanted. The caller holds l.mu, and passes the result to Term.AskBack.
+func (j *job) askBack(ids []uint64) []wire.TaskRef {
+	var refs []wire.TaskRef
+	for _, id := range ids {
+		if t := j.tasks[id]; t != nil {
+			t.asked = true
 			refs = append(refs, t.ticket.Ref())
 		}
 	}

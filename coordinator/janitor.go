@@ -69,7 +69,7 @@ func (l *leader) sweep() error {
 	if err != nil {
 		return err
 	}
-	// The clock of a suspended machine may stand still. Had a successor begun by now, its jobs would pass for litter.
+	// The clock of a suspended machine may stand still. Had a successor begun by now, its jobs would pass for garbage.
 	if err := l.term.Confirm(l.ctx); err != nil {
 		return err
 	}

@@ -1,49 +1,51 @@
 package coordinator
 
 import (
+	"slices"
 	"time"
 
+	"github.com/coppice-solver/coppice/coordinator/search"
 	"github.com/coppice-solver/coppice/shared/queue"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
-// pool is the state of the blob through which tasks get the search's pool.
+// poolEvery is the least time between two lists of a pool's changes.
+const poolEvery = time.Second
+
+// pool is the state of the blobs through which tasks get the search's pool.
 type pool struct {
-	hash    string
-	version uint64
-	// stale says that the search's pool may have changed.
-	stale bool
+	chain search.PoolChain
 	due   time.Time
-	// running is set while a pool is being stored, and yields its successor.
+	// running is set while a list is being stored, and yields the pool's next state.
 	running chan pool
 }
 
-// refreshPool stores the search's pool if it has changed. Tasks get the new one once it is stored.
+// refreshPool stores what is new in the search's pool. Tasks get it once it is stored.
 func (s *session) refreshPool() {
 	if len(s.pool.running) > 0 {
 		s.awaitPool()
 	}
-	if !s.pool.stale || s.pool.running != nil || time.Now().Before(s.pool.due) {
+	if s.pool.running != nil || time.Now().Before(s.pool.due) {
 		return
 	}
-	entries, version := s.search.Pool()
-	if s.pool.stale = false; version == s.pool.version {
+	list, longer := s.search.NextPool(s.pool.chain)
+	if list == nil {
 		return
 	}
-	next, done := s.pool, make(chan pool, 1)
+	chain, done := s.pool.chain, make(chan pool, 1)
 	s.pool.running = done
 	s.helpers.Go(func() {
 		began := time.Now()
-		data, err := wire.Encode(entries)
+		data, err := wire.Encode(list)
 		key := queue.BlobKey{Owner: s.j.id, Hash: queue.Hash(data)}
 		if err == nil {
 			err = s.l.term.PutBlob(s.ctx, key, data)
 		}
-		if next.stale = err != nil; err == nil {
-			next.hash, next.version = key.Hash, version
+		if err == nil {
+			chain = longer
+			chain.Hashes = append(chain.Hashes, key.Hash)
 		}
-		next.due = nextAfter(began, len(data), time.Second)
-		done <- next
+		done <- pool{chain: chain, due: nextAfter(began, len(data), poolEvery)}
 	})
 }
 
@@ -52,9 +54,10 @@ func (s *session) awaitPool() {
 		return
 	}
 	next := <-s.pool.running
-	if next.hash != s.pool.hash {
-		s.litter.add(s.pool.hash, s.unwantedAfter())
+	for _, hash := range s.pool.chain.Hashes {
+		if !slices.Contains(next.chain.Hashes, hash) {
+			s.garbage.add(hash, s.unwantedAfter())
+		}
 	}
-	next.stale = next.stale || s.pool.stale
 	s.pool = next
 }

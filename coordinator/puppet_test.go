@@ -32,7 +32,7 @@ type puppet struct {
 func (r *rig) puppet(name string, slots int) *puppet {
 	p := &puppet{
 		rig: r, q: queuetest.Connect(r, r.url), taken: map[wire.TaskRef]time.Time{},
-		beat: wire.Heartbeat{Worker: name, Slots: slots, Kinds: []string{toy.Name}},
+		beat: wire.Heartbeat{Contract: wire.Contract, Worker: name, Slots: slots, Kinds: []string{toy.Name}},
 	}
 	var loops sync.WaitGroup
 	loops.Go(func() {

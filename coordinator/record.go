@@ -80,6 +80,9 @@ type summary struct {
 	Failures       int            `cbor:"9,keyasint,omitempty"`
 	Alarms         int            `cbor:"10,keyasint,omitempty"`
 	History        []search.Point `cbor:"11,keyasint,omitempty"`
+	// Level and ProvedBy are set for a job that ended with a proof. One stored before they were reads as unconfirmed.
+	Level    wire.Level `cbor:"12,keyasint,omitempty"`
+	ProvedBy string     `cbor:"13,keyasint,omitempty"`
 }
 
 func emptySummary() summary { return summary{Objective: math.Inf(1), Bound: math.Inf(-1)} }
@@ -88,6 +91,7 @@ func summaryOf(s search.Status, history []search.Point) summary {
 	return summary{
 		Objective: s.Objective, Bound: s.Bound, Source: s.Source, Reason: s.Reason, Nodes: s.Nodes, Open: s.Open,
 		Subtrees: s.Subtrees, Neighbourhoods: s.Neighbourhoods, Failures: s.Failures, Alarms: s.Alarms, History: history,
+		Level: s.Level, ProvedBy: s.ProvedBy,
 	}
 }
 
@@ -96,6 +100,7 @@ func (s summary) status() search.Status {
 	return search.Status{
 		Objective: s.Objective, Bound: s.Bound, Source: s.Source, Reason: s.Reason, Nodes: s.Nodes, Open: s.Open,
 		Subtrees: s.Subtrees, Neighbourhoods: s.Neighbourhoods, Failures: s.Failures, Alarms: s.Alarms,
+		Level: s.Level, ProvedBy: s.ProvedBy,
 	}
 }
 

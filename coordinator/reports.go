@@ -54,7 +54,7 @@ func (s *session) catchUp() error {
 // kept for a task's first result only.
 func (s *session) apply(entry queue.Entry) {
 	s.cursor, s.saver.dirty = entry.Seq, true
-	s.litter.add(entry.Overflow, time.Time{})
+	s.garbage.add(entry.Overflow, time.Time{})
 	report := entry.Report
 	if report == nil {
 		return
@@ -77,6 +77,9 @@ func (s *session) apply(entry queue.Entry) {
 	if over {
 		return
 	}
+	if result := report.Result; result != nil && result.Outcome.Proof != nil && result.Outcome.Proof.ArtefactHash != "" {
+		s.artefacts[result.Outcome.Proof.ArtefactHash] = true
+	}
 	s.search.Apply(now, report)
 	if first {
 		s.book(now, report)
@@ -96,7 +99,6 @@ func (s *session) book(now time.Duration, report *wire.Report) {
 	}
 	t := task{ticket: report.Ticket, worker: report.Worker, slot: report.Slot, start: now - result.Elapsed}
 	s.note(t.span(now, outcome))
-	s.pool.stale = s.pool.stale || len(result.Outcome.Pool) > 0
 }
 
 func (s *session) note(ended span) {

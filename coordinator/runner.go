@@ -15,7 +15,7 @@ import (
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
-// runner is the goroutine that acts for a job. It exits when there is nothing to do, and rouse starts another.
+// runner is the goroutine that acts for a job. It exits when there is nothing to do, and wakeRunner starts another.
 type runner struct {
 	l    *leader
 	j    *job
@@ -31,8 +31,8 @@ type order struct {
 	done chan error
 }
 
-// rouse has a job's runner look at the job. The caller holds l.mu.
-func (l *leader) rouse(j *job) {
+// wakeRunner has a job's runner look at the job. The caller holds l.mu.
+func (l *leader) wakeRunner(j *job) {
 	if j.wake == nil {
 		if l.closed {
 			return
@@ -58,7 +58,7 @@ func (l *leader) order(ctx context.Context, id string, do func(*runner) error) e
 	j, err := l.find(id)
 	if err == nil {
 		j.orders = append(j.orders, order{do: do, done: done})
-		l.rouse(j)
+		l.wakeRunner(j)
 	}
 	l.mu.Unlock()
 	if err != nil {
@@ -142,7 +142,8 @@ func (r *runner) load() error {
 		return err
 	}
 	s, err := openSession(r)
-	if r.session = s; r.l.ctx.Err() != nil {
+	r.session = s
+	if r.l.ctx.Err() != nil {
 		return ErrNotLeader
 	}
 	if err != nil {
@@ -269,7 +270,8 @@ func (r *runner) change(state client.Status) error {
 	if r.session != nil {
 		return r.session.change(state)
 	}
-	if rec.State = state; state.Ended() {
+	rec.State = state
+	if state.Ended() {
 		rec.Finished = time.Now().UTC()
 	}
 	_, err := r.commit(rec, nil)
@@ -286,7 +288,8 @@ func (r *runner) commit(rec record, state *checkpoint) (string, error) {
 	r.l.mu.Lock()
 	defer r.l.mu.Unlock()
 	before := r.j.rec.State
-	if r.j.rec = rec; rec.State != before {
+	r.j.rec = rec
+	if rec.State != before {
 		r.log.Info("job changed its status", "status", rec.State, "seconds", rec.Clock.Seconds())
 		r.j.notify()
 		r.l.reshare()

@@ -48,7 +48,8 @@ func (s *session) saveIfDue() (unsaved bool) {
 	if s.saver.running != nil {
 		return true
 	}
-	if unsaved = s.unsavedWork(); unsaved && !time.Now().Before(s.saver.due) {
+	unsaved = s.unsavedWork()
+	if unsaved && !time.Now().Before(s.saver.due) {
 		s.startSave(s.record().State)
 	}
 	return unsaved
@@ -97,32 +98,33 @@ func (s *session) startSave(state client.Status) {
 		// A running task gets its entry when it ends.
 		content.Hint, content.Timeline = s.hint, slices.Clone(s.timeline)
 	}
-	// Every report whose overflow is among the litter by now is in this checkpoint.
-	litter, done := s.litter.take(began), make(chan saved, 1)
+	s.retireArtefacts()
+	// Every report whose overflow is among the garbage by now is in this checkpoint.
+	garbage, done := s.garbage.take(began), make(chan saved, 1)
 	s.saver.dirty, s.saver.running = false, done
 	s.helpers.Go(func() {
 		if err == nil {
-			err = s.store(rec, &content, litter)
+			err = s.store(rec, &content, garbage)
 		}
 		done <- saved{err: err, next: nextAfter(began, len(content.Search), s.l.cfg.Timings.Checkpoint)}
 	})
 }
 
 // store makes a checkpoint durable, and only then removes what it replaces.
-func (s *session) store(rec record, content *checkpoint, litter []string) error {
-	litter = append(litter, rec.Checkpoint)
+func (s *session) store(rec record, content *checkpoint, garbage []string) error {
+	garbage = append(garbage, rec.Checkpoint)
 	hash, err := s.commit(rec, content)
 	switch {
 	case err != nil:
-		litter = append(litter, hash)
+		garbage = append(garbage, hash)
 	case rec.State.Ended():
 		// It all goes at once when the last task has left.
 		return nil
 	case s.l.term.TrimLog(s.ctx, s.j.id, rec.LogSeq) == nil:
-		litter = s.drop(litter, hash)
+		garbage = s.drop(garbage, hash)
 	}
-	for _, hash := range litter {
-		s.litter.add(hash, time.Time{})
+	for _, hash := range garbage {
+		s.garbage.add(hash, time.Time{})
 	}
 	return err
 }

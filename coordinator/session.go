@@ -30,7 +30,7 @@ type session struct {
 	reports *queue.Log
 	// entries carries the log, with its solutions checked.
 	entries chan queue.Entry
-	litter  litter
+	garbage garbage
 	posts   posts
 
 	search *search.Search
@@ -44,11 +44,13 @@ type session struct {
 	shownAt time.Time
 	// busyAt is when the job last had a slot or a task.
 	busyAt time.Time
+	// artefacts holds the hashes of those that the store has for the job, whether or not the tree has taken them.
+	artefacts map[string]bool
 	// lost holds the tasks given up on since the last step.
-	lost     map[uint64]bool
-	appetite appetite
-	pool     pool
-	saver    saver
+	lost         map[uint64]bool
+	steadyDemand steadyDemand
+	pool         pool
+	saver        saver
 }
 
 // openSession restores a job from its checkpoint and its log.
@@ -65,7 +67,7 @@ func openSession(r *runner) (*session, error) {
 	s := &session{
 		runner: r, terms: rec.Terms, problem: instance, entries: make(chan queue.Entry, batchSize),
 		hint: state.Hint, cursor: rec.LogSeq, timeline: state.Timeline, busyAt: time.Now(), lost: map[uint64]bool{},
-		pool: pool{stale: true}, saver: saver{due: time.Now().Add(l.cfg.Timings.Checkpoint)},
+		artefacts: map[string]bool{}, saver: saver{due: time.Now().Add(l.cfg.Timings.Checkpoint)},
 	}
 	config := search.Config{
 		Job: r.j.id, Plan: instance.Plan(rec.Terms.Options), Gap: rec.Terms.Gap, Seed: rec.Terms.Seed, TimeLimit: rec.Terms.limit(),
@@ -75,6 +77,9 @@ func openSession(r *runner) (*session, error) {
 		s.search = search.Begin(config, search.Start{Solution: state.Solution, Hint: state.Hint}, rec.Clock)
 	} else if s.search, err = search.Restore(config, state.Search); err != nil {
 		return nil, err
+	}
+	for _, hash := range s.search.Artefacts() {
+		s.artefacts[hash] = true
 	}
 	if s.reports, err = l.term.OpenLog(r.j.id, rec.LogSeq); err != nil {
 		return nil, err
@@ -146,7 +151,7 @@ func (s *session) tend() (idle bool) {
 	if s.saveIfDue() || time.Since(s.busyAt) < s.l.cfg.Timings.Lost {
 		return false
 	}
-	s.dropAllLitter()
+	s.dropAllGarbage()
 	return true
 }
 
@@ -186,6 +191,8 @@ func (s *session) change(state client.Status) error {
 
 // leave saves the job for a successor, who adopts its tasks.
 func (s *session) leave() {
+	// What the workers handed back as they left goes into the checkpoint. Without an answer it stays in the log.
+	_ = s.catchUp()
 	_ = s.awaitSave()
 	if state := s.record().State; !state.Ended() && s.unsavedWork() {
 		_ = s.save(state) // The log has it all.

@@ -205,7 +205,7 @@ func TestHeartbeatAnswers(t *testing.T) {
 	child := p.task(id)
 	q := queuetest.Connect(t, r.url)
 
-	reply, err := q.Heartbeat(r.ctx, &wire.Heartbeat{Worker: "odd", Slots: 8, Kinds: []string{"other"}})
+	reply, err := q.Heartbeat(r.ctx, &wire.Heartbeat{Contract: wire.Contract, Worker: "odd", Slots: 8, Kinds: []string{"other"}})
 	must(t, err)
 	if !strings.Contains(reply.Refusal, "kind toy") || len(c.Workers()) != 1 {
 		t.Fatalf("a worker without the kind gets %+v, and the workers are %+v", reply, c.Workers())

@@ -28,7 +28,7 @@ func (s *session) step() {
 	})
 	clear(s.lost)
 	s.saver.dirty = s.saver.dirty || len(commands.Start) > 0
-	s.appetite.update(now, share, s.search)
+	s.steadyDemand.update(now, share, s.search)
 
 	l, j := s.l, s.j
 	l.mu.Lock()
@@ -36,10 +36,12 @@ func (s *session) step() {
 	for _, order := range commands.Start {
 		j.tasks[order.Ticket.ID] = &task{ticket: order.Ticket, heard: l.listened, start: now}
 	}
+	asked := j.askBack(commands.AskBack)
 	s.demand()
 	l.mu.Unlock()
 
 	l.term.Stop(refs)
+	l.term.AskBack(asked)
 	s.refreshPool()
 	for _, order := range commands.Start {
 		s.send(order)
@@ -49,8 +51,8 @@ func (s *session) step() {
 // collect passes on the tasks that were lost or found, until it has a share that takes them all into account.
 func (s *session) collect() (now time.Duration, share int, settled bool) {
 	l, j := s.l, s.j
-	if s.appetite.want == 0 {
-		s.appetite.update(0, 0, s.search)
+	if s.steadyDemand.want == 0 {
+		s.steadyDemand.update(0, 0, s.search)
 	}
 	for {
 		var found []wire.Running
@@ -82,7 +84,7 @@ func (s *session) collect() (now time.Duration, share int, settled bool) {
 		for _, running := range found {
 			if s.search.Adopt(now, running) {
 				s.log.Debug("adopted a task", "task", running.Ticket.ID, "elapsed", running.Elapsed)
-				s.appetite = appetite{want: max(s.appetite.want, s.search.Wanted())}
+				s.steadyDemand = steadyDemand{want: max(s.steadyDemand.want, s.search.Wanted())}
 			} else {
 				refused = append(refused, running.Ticket.ID)
 			}
@@ -98,7 +100,8 @@ func (s *session) collect() (now time.Duration, share int, settled bool) {
 func (s *session) demand() {
 	before := s.j.want
 	// While a job gets less than it asks for, asking for more changes nobody's due.
-	if s.j.want = s.appetite.want; s.j.want != before && min(s.j.want, before) <= s.j.due {
+	s.j.want = s.steadyDemand.want
+	if s.j.want != before && min(s.j.want, before) <= s.j.due {
 		s.l.reshare()
 	}
 }
@@ -106,11 +109,12 @@ func (s *session) demand() {
 // send queues a task without waiting. If that fails, no heartbeat names the task, and it is lost like any other.
 func (s *session) send(order *wire.Task) {
 	order.Term, order.Kind, order.Instance = s.l.term.Number(), s.terms.Kind, s.terms.Instance
-	order.Options, order.Pool = s.terms.Options, s.pool.hash
+	order.Options = s.terms.Options
+	s.pool.chain.Attach(order)
 	s.l.counters.tasks.WithLabelValues(order.Ticket.Type.String()).Inc()
 	s.helpers.Go(func() {
 		overflow, err := s.l.term.Send(s.ctx, order)
-		s.litter.add(overflow, s.unwantedAfter())
+		s.garbage.add(overflow, s.unwantedAfter())
 		if err != nil && s.ctx.Err() == nil {
 			s.log.Debug("cannot queue a task", "task", order.Ticket.ID, "error", err)
 		}
@@ -127,16 +131,16 @@ func (s *session) release() bool {
 	return left == 0
 }
 
-// appetite steadies a search's demand.
+// steadyDemand steadies a search's demand.
 //
 // A search that cannot fill its share asks for less. Given just that much, it fills it and asks for more again, and each
 // such round would cost another job a running task. So a demand that has fallen rises only after news, or a long wait.
-type appetite struct {
+type steadyDemand struct {
 	want int
-	// sated says that the search left slots unused when its state was news. It may try again at retry, by its clock.
-	sated bool
-	news  news
-	retry time.Duration
+	// satisfied says that the search left slots unused when its state was news. It may try again at retry, by its clock.
+	satisfied bool
+	news      news
+	retry     time.Duration
 }
 
 // news is the part of a search's status that can give it more to do.
@@ -145,13 +149,13 @@ type news struct {
 	open      int
 }
 
-func (a *appetite) update(now time.Duration, share int, s *search.Search) {
+func (a *steadyDemand) update(now time.Duration, share int, s *search.Search) {
 	status, want := s.Status(), max(s.Wanted(), 1)
 	latest := news{objective: status.Objective, open: status.Open}
 	switch {
 	case share > 0 && want < share:
-		*a = appetite{want: want, sated: true, news: latest, retry: now + max(time.Second, now/4)}
-	case !a.sated || want < a.want || latest != a.news || now >= a.retry:
-		*a = appetite{want: want}
+		*a = steadyDemand{want: want, satisfied: true, news: latest, retry: now + max(time.Second, now/4)}
+	case !a.satisfied || want < a.want || latest != a.news || now >= a.retry:
+		*a = steadyDemand{want: want}
 	}
 }

@@ -108,15 +108,21 @@ type Solver interface {
 	Close()
 }
 
-// Env is a running task's view of the cluster. Its methods are cheap, and only Run's goroutine may call them.
+// Env is a running task's view of the cluster. Its methods are cheap, but for Artefact, and only Run's goroutine may call them.
 type Env interface {
-	// Stopped reports that the task's budget is spent or that its work is no longer wanted.
+	// Stopped reports that the task's budget is spent or that it is Interrupted.
 	// Calling it also shows that the solver is alive; see wire.Task.Silence.
 	Stopped() bool
+	// Interrupted reports that the task must end now: its job is paused, its slot is needed, or others have overtaken it.
+	// The open nodes that it hands back still count. Work that goes past a soft budget asks this in place of Stopped.
+	Interrupted() bool
+	// Wanted reports that slots are idle, so the task should hand back its open nodes as soon as it has some to share.
+	// Only tasks with a soft budget are asked. Once true it stays so.
+	Wanted() bool
 	// Elapsed is the time that the task has worked. Solvers use it in place of the wall clock, which differs in a simulation.
 	Elapsed() time.Duration
 	// TimeLimit is the limit by the wall clock to give a library that cannot be trusted to ask Stopped in time.
-	// It is zero for none, as in a simulation.
+	// It is zero for none, as in a simulation or under a soft budget.
 	TimeLimit() time.Duration
 	// Incumbent is the best solution known here, the task's own included. With none, its objective is +Inf.
 	// Its Data is nil while only the objective has arrived.
@@ -125,7 +131,13 @@ type Env interface {
 	// the bytes afterwards. An error is the checker's: the solution was dropped.
 	Submit(solution []byte) (objective float64, err error)
 	// Progress notes what a subtree task has proven so far. The slot decides how often to pass it on.
+	// Users see the bound at once, but it closes no node before the task has ended, and an error or a crash drops it.
 	Progress(progress wire.Progress)
-	// Pool returns the job's shared entries as they stood when the task was made.
+	// Pool returns the job's shared entries as they stood shortly before the task was made, oldest first.
+	// The solver must not change them.
 	Pool() []wire.PoolEntry
+	// Artefact returns the bytes that wire.Task.Artefact names, or nil if it names none. They may have to be fetched, and
+	// each call copies them to the slot, so a solver keeps what it makes of them by that hash, which is their wire.Hash.
+	// The wait does not count as Elapsed. Run should return an error from here as it is: it does not fail the task.
+	Artefact() ([]byte, error)
 }

@@ -1,30 +1,32 @@
 package jobs
 
-import "time"
+import (
+	"slices"
+	"time"
+
+	"github.com/coppice-solver/coppice/shared/wire"
+)
 
 // Plan is all that the coordinator's search knows about an instance.
 type Plan struct {
 	// Root is the content of the node that holds every solution.
 	Root []byte
-	// Bound is a bound known without solving, or -Inf.
-	Bound float64
+	// Bound is a bound known without solving, or -Inf, and BoundLevel is what it rests on.
+	Bound      float64
+	BoundLevel wire.Level
 
-	// Opaque says that a Solve task cannot hand back its open nodes, so all but its bound is lost if it ends early.
-	// The search then lets such tasks run on, and divides their nodes with Split tasks beside them.
-	// Otherwise it gives Solve tasks short budgets, expects children from them, and sends no Split task.
-	Opaque bool
-	// MayYield says that the first Split of an opaque plan may find a much faster method; see wire.Child.Yields.
-	MayYield bool
-	// Racers name the settings that work on the undivided root side by side, the most trusted first. May be empty.
-	Racers []string
-	// Leaf names the setting for every other subtree task. If it is empty the search asks for no children, and
-	// solves any that a racer hands back under the first racer's setting.
-	Leaf string
-	// Rules is the number of ways in which a Solve task that is not opaque can work on a node, such as rules of refinement.
+	// Leaf is the setting that searches the tree, from the root on. It must not be opaque. If it has no name, the search
+	// asks for no children, and solves any that a racer hands back under the first racer's setting.
+	Leaf Setting
+	// Racers work on the whole root, side by side and beside the tree, the most trusted first. May be empty.
+	// Beside a Leaf, an opaque racer gives only solutions and a bound: its children and its failures leave the tree alone.
+	Racers []Setting
+	// Rules is the number of ways in which a task under Leaf can work on a node, such as rules of refinement.
 	// Rule 0 always runs. Slots that the tree cannot fill race the others, and the first result counts.
 	Rules int
 	// Contains, if set, reports whether a node holds a checked solution. With it, a solution that contradicts a proof
-	// costs only that proof; without, the whole tree.
+	// costs only that proof; without, the whole tree. It is never asked about a node that is written in terms of an
+	// artefact: the node that made the artefact answers for all below it.
 	Contains func(node, solution []byte) bool
 
 	Neighbourhoods []Neighbourhood
@@ -39,6 +41,28 @@ type Plan struct {
 
 	// Silence is wire.Task.Silence for a first attempt.
 	Silence time.Duration
+}
+
+// Setting is one way to work on a node.
+type Setting struct {
+	// Name is the task's wire.Ticket.Name. No two settings of a plan have the same.
+	Name string
+	// Opaque says that a task cannot hand back its open nodes, so all but its bound is lost if it ends early.
+	// It gets no budget. Any other task is a slice: when it ends, for whatever reason, its open nodes become children.
+	Opaque bool
+	// SoftBudget says that a task ends when Env.Wanted asks for its nodes, so its slices need not be short, and that it
+	// may go past its budget where ending would lose work. It must still end at once on Env.Interrupted.
+	// Such a Leaf has the job's first slot, as its work on the root is what all other nodes wait for.
+	SoftBudget bool
+}
+
+// Racer returns the racer with the given name, if there is one.
+func (p *Plan) Racer(name string) (Setting, bool) {
+	at := slices.IndexFunc(p.Racers, func(s Setting) bool { return s.Name == name })
+	if at < 0 {
+		return Setting{}, false
+	}
+	return p.Racers[at], true
 }
 
 // Neighbourhood is one way to look for solutions.

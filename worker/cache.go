@@ -57,6 +57,13 @@ func (c *cache) get(ctx context.Context, hash string) ([]byte, error) {
 	}
 }
 
+// put adds a blob that was made here, so that it need not be downloaded.
+func (c *cache) put(hash string, data []byte) {
+	if _, found := c.find(hash); !found {
+		c.add(blob{hash, data})
+	}
+}
+
 func (c *cache) find(hash string) ([]byte, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -64,7 +64,7 @@ func (w *Worker) keepBeating(ctx context.Context, leave context.CancelCauseFunc)
 		}
 		retry, heard, warned = firstRetry, time.Now(), false
 		w.roster.follow(reply.Term)
-		w.roster.stop(wire.Stop{Term: reply.Term, Tasks: reply.Stop})
+		w.roster.stop(wire.Stop{Term: reply.Term, Tasks: reply.Stop, AskBack: reply.AskBack})
 		admit()
 		select {
 		case <-ctx.Done():

@@ -33,6 +33,8 @@ type holding struct {
 	slot   int
 	since  time.Time
 	stop   context.CancelCauseFunc
+	// asked holds a value once the task's open nodes are wanted.
+	asked chan struct{}
 	// solved says that the task has left its slot, and waits only for its reports to be stored.
 	solved bool
 }
@@ -63,7 +65,7 @@ func (r *roster) take(task *wire.Task, number int) (context.Context, bool) {
 		return nil, false
 	}
 	ctx, stop := context.WithCancelCause(context.Background())
-	r.tasks[ref] = holding{ticket: task.Ticket, slot: number, since: time.Now(), stop: stop}
+	r.tasks[ref] = holding{ticket: task.Ticket, slot: number, since: time.Now(), stop: stop, asked: make(chan struct{}, 1)}
 	for _, orders := range []map[wire.TaskRef]uint64{r.recent, r.older} {
 		if term, ordered := orders[ref]; ordered && term >= task.Term {
 			stop(errUnwanted)
@@ -73,6 +75,13 @@ func (r *roster) take(task *wire.Task, number int) (context.Context, bool) {
 		stop(slot.ErrLeaving)
 	}
 	return ctx, true
+}
+
+// asked returns the channel on which a task that has been taken hears that its open nodes are wanted.
+func (r *roster) asked(ref wire.TaskRef) <-chan struct{} {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.tasks[ref].asked
 }
 
 func (r *roster) release(ref wire.TaskRef) {
@@ -106,6 +115,12 @@ func (r *roster) stop(order wire.Stop) {
 			h.stop(errUnwanted)
 		} else {
 			r.recent[ref] = order.Term
+		}
+	}
+	// A request that overtakes its task is repeated in the reply to the heartbeat that follows the task's start.
+	for _, ref := range order.AskBack {
+		if h, held := r.tasks[ref]; held {
+			replace(h.asked, struct{}{})
 		}
 	}
 }

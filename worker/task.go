@@ -15,8 +15,6 @@ import (
 const (
 	// startAttempts lets a slot be killed while it starts, yet soon gives up on a command that does not work.
 	startAttempts = 5
-	// poolWait is how long a task waits for its pool before it does without.
-	poolWait = time.Second
 	// A slot rests after a task whose instance it could not fetch, as the coordinator may send the like again at once.
 	firstRest, longestRest = 20 * time.Millisecond, 2 * time.Second
 )
@@ -85,7 +83,7 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 
 	reports = newOutbox(func(report *wire.Report) {
 		report.Ticket, report.Worker, report.Slot = ticket, w.card.Worker, number
-		switch err := w.config.Queue.Report(w.life, report); {
+		switch err := w.send(report); {
 		case err != nil && w.life.Err() == nil:
 			// Later reports may still go: a proof names its cutoff, so it cannot lean on a solution that was lost.
 			log.Error("a report is lost", "error", err)
@@ -110,11 +108,9 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 			}
 			return data, err
 		},
-		Pool: func(ctx context.Context, hash string) ([]byte, error) {
-			ctx, cancel := context.WithTimeout(ctx, poolWait)
-			defer cancel()
-			return w.pools.get(ctx, hash)
-		},
+		Artefact:   w.artefact,
+		Pool:       w.pools.get,
+		Asked:      w.roster.asked(ticket.Ref()),
 		Incumbents: incumbents,
 		Solution:   func(s wire.Solution, at time.Duration) { reports.add(&wire.Report{Solution: &s, Elapsed: at}) },
 		Progress:   func(p wire.Progress, at time.Duration) { reports.add(&wire.Report{Progress: &p, Elapsed: at}) },
@@ -130,4 +126,29 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 		log.Debug("task ended", "end", endNames[result.End], "elapsed", result.Elapsed.String(), "reason", result.Reason)
 	}
 	return reports, fetched
+}
+
+// send stores a report, after any artefact that its children build on.
+func (w *Worker) send(report *wire.Report) error {
+	if report.Result != nil {
+		if hash, content := report.Result.Outcome.Proof.DetachArtefact(); hash != "" {
+			w.instances.put(hash, content)
+			if err := w.config.Queue.PutArtefact(w.life, report.Ticket, hash, content); err != nil {
+				return err
+			}
+		}
+	}
+	return w.config.Queue.Report(w.life, report)
+}
+
+func (w *Worker) artefact(ctx context.Context, hash string) ([]byte, error) {
+	data, err := w.instances.get(ctx, hash)
+	if queue.Unreadable(err) {
+		// The copy that was being read may have been that of another job, which has just ended.
+		data, err = w.instances.get(ctx, hash)
+	}
+	if queue.Unreadable(err) {
+		err = fmt.Errorf("%w: %w", slot.ErrUnusable, err)
+	}
+	return data, err
 }

@@ -40,7 +40,7 @@ type Config struct {
 	Build, Highs string
 	// SlotMemory limits each slot's resident set, in bytes. Zero means no limit.
 	SlotMemory int64
-	// CacheBytes limits the instances that the worker keeps in memory, though the latest stays at any size.
+	// CacheBytes limits the instances and artefacts that the worker keeps in memory, though the latest stays at any size.
 	// Zero means DefaultCacheBytes.
 	CacheBytes int64
 	// IdleExit makes Run return after this long without a task. Zero means never.
@@ -53,7 +53,7 @@ const DefaultCacheBytes = 1 << 30
 
 const (
 	// poolCacheBytes is apart from the instances' room, as pools change often and would push those out.
-	poolCacheBytes = 32 << 20
+	poolCacheBytes = 64 << 20
 
 	// The steps of leaving add up to less than the 5 s that a worker has after SIGTERM.
 	handBackLimit = 3500 * time.Millisecond
@@ -75,8 +75,9 @@ type Worker struct {
 	life context.Context
 	end  context.CancelFunc
 
-	roster           *roster
-	feeds            *feeds
+	roster *roster
+	feeds  *feeds
+	// instances holds artefacts too.
 	instances, pools *cache
 	metrics
 
@@ -106,7 +107,7 @@ func New(config Config) (*Worker, error) {
 		log:    cmp.Or(config.Logger, hclog.NewNullLogger()).With("worker", id),
 		card: wire.Heartbeat{
 			Worker: id, Host: host, Build: config.Build, Highs: config.Highs, Hardware: Hardware(),
-			Kinds: config.Kinds, Slots: config.Slots,
+			Kinds: config.Kinds, Slots: config.Slots, Contract: wire.Contract,
 		},
 		roster:   newRoster(),
 		admitted: make(chan struct{}),
@@ -185,7 +186,8 @@ func (w *Worker) ID() string { return w.card.Worker }
 
 func (w *Worker) watchIdle(ctx context.Context, leave context.CancelCauseFunc) {
 	for left := w.config.IdleExit; wait.For(ctx, left); {
-		if left = w.config.IdleExit - w.roster.idleFor(); left <= 0 {
+		left = w.config.IdleExit - w.roster.idleFor()
+		if left <= 0 {
 			w.log.Info("leaving for lack of tasks", "idle", w.config.IdleExit.String())
 			leave(errIdle)
 		}

@@ -312,6 +312,11 @@ components:
         bound: {type: [number, "null"], description: No solution is better than this}
         gap: {type: [number, "null"], description: "The distance between the two, relative to the objective"}
         source: {type: string, description: What found the best solution}
+        proof:
+          type: string
+          enum: [exact, safe, confirmed, unconfirmed]
+          description: What the proof rests on. Only with the statuses optimal, infeasible and unbounded.
+        proved_by: {type: string, description: The setting that finished the proof}
         seconds: {type: number, description: Without the time spent queued or paused}
         nodes: {type: integer, description: Nodes searched inside tasks}
         open_nodes: {type: integer, description: Open leaves of the cluster's own tree}

@@ -10,7 +10,7 @@ import (
 
 func TestANeighbourhoodThatIsTooLargeShrinksThoseAlikeIt(t *testing.T) {
 	s := tell(t, func(c *Config) {
-		c.Plan.Leaf, c.Plan.Effort, c.Plan.Neighbourhoods = "", time.Second, []jobs.Neighbourhood{
+		c.Plan.Leaf.Name, c.Plan.Effort, c.Plan.Neighbourhoods = "", time.Second, []jobs.Neighbourhood{
 			{Name: "first", Size: 0.5, Alike: true}, {Name: "other", Size: 0.5, Extra: 2}, {Name: "alike", Size: 0.5, Alike: true},
 		}
 	})
@@ -31,7 +31,7 @@ func TestLongFirstTriesTakeTurnsWithTheNeighbourhoodThatPays(t *testing.T) {
 		want   string
 	}{{10 * time.Second, 50, "aabaca"}, {time.Second, 50, "abcd"}, {10 * time.Second, 1, "abcd"}} {
 		s := tell(t, func(config *Config) {
-			config.Plan.Leaf, config.Plan.Effort = "", c.effort
+			config.Plan.Leaf.Name, config.Plan.Effort = "", c.effort
 			for _, name := range []string{"a", "b", "c", "d"} {
 				config.Plan.Neighbourhoods = append(config.Plan.Neighbourhoods, jobs.Neighbourhood{Name: name, Needs: 1, Size: 0.5})
 			}

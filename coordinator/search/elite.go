@@ -37,7 +37,7 @@ func (e *elite) add(solution wire.Solution) bool {
 		at++
 	}
 	pool = slices.Insert(pool, at, solution)
-	if last := at + eliteTies; last < len(pool) && !better(solution.Objective, pool[last].Objective) {
+	if last := at + eliteTies; last < len(pool) && !wire.Better(solution.Objective, pool[last].Objective) {
 		pool = slices.Delete(pool, last, last+1)
 	}
 	keep, size := 1, len(pool[0].Data)

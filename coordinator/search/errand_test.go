@@ -9,7 +9,7 @@ import (
 )
 
 func TestANodeWaitsForItsErrandsAndGetsEachAnswerOnce(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Opaque = false })
+	s := tell(t, nil)
 	answer := func(text, rest string) wire.Proof {
 		// Whatever an errand says of bounds must count for nothing.
 		return wire.Proof{Cutoff: inf, Bound: inf, Answer: []byte(text), Errands: bytes.Fields([]byte(rest))}
@@ -25,13 +25,7 @@ func TestANodeWaitsForItsErrandsAndGetsEachAnswerOnce(t *testing.T) {
 	s.proves(errands[0], answer("again", "d"))
 	s.proves(errands[1], answer("", ""))
 
-	data, err := s.Snapshot()
-	if err == nil {
-		s.Search, err = Restore(s.config, data)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	s.restart()
 	for range 2 {
 		errand := s.next(1, wire.Solve)
 		s.expect(Undecided, inf, 10)

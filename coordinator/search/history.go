@@ -49,11 +49,11 @@ func (h *history) amend(objective float64) {
 	}
 }
 
-// withdraw strikes out the bounds above a solution's objective.
-func (h *history) withdraw(objective float64) {
+// withdraw strikes out the bounds above a value.
+func (h *history) withdraw(highest float64) {
 	sound := -inf
 	for i := range *h {
-		if point := &(*h)[i]; point.Bound > objective {
+		if point := &(*h)[i]; point.Bound > highest {
 			point.Bound = sound
 		} else {
 			sound = point.Bound

@@ -1,28 +1,28 @@
-// Package search is one job's tree and strategy: reports go in, commands come out.
+// Package search runs one job: reports go in, commands come out.
+//
+// It joins package tree, which holds the proof, to package policy, which decides what gets the next slot. It checks
+// what the policy orders, and alone turns reports into changes of the tree.
 //
 // It does no I/O and reads no clock, so the coordinator, the simulator and the tests drive the same code. A Search has
 // one owner. Every "now" is the job's own clock, which stands still while the job has no slots.
 package search
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"time"
 
+	"github.com/coppice-solver/coppice/coordinator/search/policy"
+	"github.com/coppice-solver/coppice/coordinator/search/tree"
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
-// DefaultMaxFrontier is the default of Config.MaxFrontier.
-const DefaultMaxFrontier = 1_000_000
-
+// The defaults of Config.MaxFrontier and Config.MaxBytes.
 const (
-	// maxAttempts is how many tasks may fail on one node, each with more careful settings than the last.
-	maxAttempts = 5
-	// maxAlarms is how many proofs may be withdrawn before the job gives up trusting its solver.
-	maxAlarms = 4
+	DefaultMaxFrontier = 1_000_000
+	defaultMaxBytes    = 512 << 20
 )
 
 var inf = math.Inf(1)
@@ -38,12 +38,15 @@ type Config struct {
 	TimeLimit time.Duration
 	// FirstTask is the least task id to use. A restored search needs one above all ids given out since its snapshot.
 	FirstTask uint64
-	// MaxFrontier is the number of open nodes at which the tree stops growing: nodes are then solved whole.
-	MaxFrontier int
-	// Durable says that the job can outlive its tasks, so that long solves should leave their progress in the tree.
+	// MaxFrontier and MaxBytes limit the tree's open nodes and its memory. Near either the policy goes depth first.
+	// If the tree gets there all the same, it takes no further children, and nodes are solved whole.
+	MaxFrontier, MaxBytes int
+	// Durable says that the job can outlive its tasks, so that they should leave their progress in the tree often.
 	Durable bool
 	// Hint is a start that the checker refused, for Plan.Repair.
 	Hint []byte
+	// Policy makes the job's policy. Nil means the standard one, with its default tuning.
+	Policy func(policy.Config) policy.Policy
 }
 
 // Search is the state of one job's search.
@@ -52,71 +55,83 @@ type Search struct {
 	random *rand.Rand
 	ledger
 
-	tree    *tree
+	tree *tree.Tree
+	view tree.View
+	// memory belongs to policy.
+	policy  policy.Policy
+	memory  policy.Memory
 	elite   elite
-	bandit  bandit
 	history history
 	pool    pool
 
-	// tasks holds the tasks given out and not yet heard to end, oldest first.
+	// tasks holds the tasks given out and not yet heard to end, oldest first. busy counts those not told to stop.
 	tasks   []*task
-	busy    census
+	busy    int
 	pending Commands
 	// stepped is the time of the last Step, and starved says that it left slots unused.
 	stepped time.Duration
 	starved bool
-	// slots is the number that the job has during a Step.
-	slots int
-	// credit is the slot time that neighbourhoods are owed, and shortfall the slots by which it has grown since stepped.
-	credit    time.Duration
-	shortfall float64
 }
 
-// ledger is the plain state of a Search, which a snapshot stores as it is.
+// ledger is the plain state of a Search, which a snapshot stores as it is. Numbers 6 and 7 are those of policy.Memory,
+// and 13 and 14 are retired.
 type ledger struct {
 	NextTask uint64  `cbor:"1,keyasint"`
 	Verdict  Verdict `cbor:"2,keyasint,omitempty"`
 	Reason   string  `cbor:"3,keyasint,omitempty"`
 	Source   string  `cbor:"4,keyasint,omitempty"`
-	// Unbounded says that a task found a ray. The verdict waits for a solution.
-	Unbounded bool `cbor:"5,keyasint,omitempty"`
-	// HintTried says that the repair of Config.Hint has come to an end.
-	HintTried bool `cbor:"6,keyasint,omitempty"`
-	// Retired lists the racers that are not to start again.
-	Retired  []string      `cbor:"7,keyasint,omitempty"`
-	Records  []*Strategy   `cbor:"8,keyasint,omitempty"`
-	Nodes    int64         `cbor:"9,keyasint,omitempty"`
-	Failures int           `cbor:"10,keyasint,omitempty"`
-	Alarms   int           `cbor:"11,keyasint,omitempty"`
-	Wasted   time.Duration `cbor:"12,keyasint,omitempty"`
-	// Unrewarded counts the Solve tasks started since the incumbent last improved.
-	Unrewarded int `cbor:"13,keyasint,omitempty"`
-	// Work is the estimate that came with the root's children, or zero.
-	Work time.Duration `cbor:"14,keyasint,omitempty"`
+	// Unbounded says that a task found a ray, and RayLevel what that rests on. The verdict waits for a solution.
+	Unbounded bool          `cbor:"5,keyasint,omitempty"`
+	RayLevel  wire.Level    `cbor:"15,keyasint,omitempty"`
+	Records   []*Strategy   `cbor:"8,keyasint,omitempty"`
+	Nodes     int64         `cbor:"9,keyasint,omitempty"`
+	Failures  int           `cbor:"10,keyasint,omitempty"`
+	Alarms    int           `cbor:"11,keyasint,omitempty"`
+	Wasted    time.Duration `cbor:"12,keyasint,omitempty"`
+	// Prover is the setting whose result last raised the job's bound, or found the ray.
+	Prover string `cbor:"16,keyasint,omitempty"`
 }
 
 // New starts a search at the root.
 func New(config Config) *Search {
-	s := &Search{config: config, tree: newTree(config.Plan.Root, config.Plan.Bound)}
-	s.prepare()
+	s := &Search{config: config}
+	s.plant(tree.New(s.prepare(), config.Plan.Root, tree.Claim(config.Plan.Bound, config.Plan.BoundLevel)))
 	return s
 }
 
-// prepare derives what a snapshot does not hold.
-func (s *Search) prepare() {
-	if s.config.MaxFrontier <= 0 {
-		s.config.MaxFrontier = DefaultMaxFrontier
+// prepare derives what a snapshot does not hold, and returns what the tree needs.
+func (s *Search) prepare() tree.Config {
+	c := &s.config
+	if c.MaxFrontier <= 0 {
+		c.MaxFrontier = DefaultMaxFrontier
 	}
-	s.NextTask = max(s.NextTask, s.config.FirstTask, 1)
-	s.random = rand.New(rand.NewPCG(s.config.Seed, s.NextTask))
-	s.bandit.enrol(s.config.Plan.Neighbourhoods)
-	s.tree.prune(s.cutoff())
+	if c.MaxBytes <= 0 {
+		c.MaxBytes = defaultMaxBytes
+	}
+	if c.Policy == nil {
+		c.Policy = func(job policy.Config) policy.Policy { return policy.New(job, policy.Defaults()) }
+	}
+	s.NextTask = max(s.NextTask, c.FirstTask, 1)
+	s.random = rand.New(rand.NewPCG(c.Seed, s.NextTask))
+
+	plan := c.Plan
+	plan.Root, plan.Contains = nil, nil
+	s.policy = c.Policy(policy.Config{Plan: plan, Durable: c.Durable, Timed: c.TimeLimit > 0, Seed: s.random.Uint64(), Memory: &s.memory})
+	return tree.Config{Contains: c.Plan.Contains, Orders: s.policy.Orders()}
+}
+
+func (s *Search) plant(t *tree.Tree) {
+	s.tree, s.view = t, t.View()
+	s.tree.Prune(s.cutoff())
+	s.tree.Tidy()
 }
 
 func (s *Search) cutoff() float64 { return wire.Cutoff(s.elite.best(), s.config.Gap) }
 
-// opaque reports whether a solve of the node keeps its open nodes to itself.
-func (s *Search) opaque(n *node) bool { return s.config.Plan.Opaque && !n.Yields }
+// fill is how near the tree is to its limits. It is full from 1 on.
+func (s *Search) fill() float64 {
+	return max(float64(s.view.Open())/float64(s.config.MaxFrontier), float64(s.view.Bytes())/float64(s.config.MaxBytes))
+}
 
 // Step decides what to start and stop, given the number of slots that the job may use.
 func (s *Search) Step(now time.Duration, slots int) Commands {
@@ -127,7 +142,6 @@ func (s *Search) Step(now time.Duration, slots int) Commands {
 	if s.Verdict != Undecided {
 		slots = 0
 	}
-	s.slots = slots
 	s.schedule(now, slots)
 	s.stepped = now
 	commands := s.pending
@@ -135,55 +149,9 @@ func (s *Search) Step(now time.Duration, slots int) Commands {
 	return commands
 }
 
-// decide gives the verdict, if there is one yet.
-func (s *Search) decide(now time.Duration) {
-	solved := len(s.elite) > 0
-	switch {
-	case s.Alarms > maxAlarms:
-		s.Verdict = Failed
-		s.Reason = fmt.Sprintf("checked solutions contradicted the solver's proofs %d times", s.Alarms)
-	case s.Unbounded && solved:
-		s.Verdict = Unbounded
-	case s.tree.root.closed && solved:
-		s.Verdict = Optimal
-	case s.tree.root.closed:
-		s.Verdict = Infeasible
-	case s.config.TimeLimit > 0 && now >= s.config.TimeLimit:
-		s.Verdict = TimeLimit
-	default:
-		s.decideIfStuck(solved)
-	}
-	if s.Verdict != Undecided {
-		s.history.close(now, s.elite.best(), s.bound())
-	}
-}
-
-// decideIfStuck ends a search that can no longer reach a proof.
-func (s *Search) decideIfStuck(solved bool) {
-	for _, n := range s.tree.parked {
-		if !n.Final && !s.beingSolved(n) {
-			s.Verdict = Failed
-			s.Reason = fmt.Sprintf("a task failed %d times, with different settings; the last time: %s", n.Failures, n.Reason)
-			return
-		}
-	}
-	if s.tree.open > len(s.tree.parked) || s.beingSolved(s.tree.root) {
-		return
-	}
-	// Every open node is final. With a time limit, neighbourhoods use all of it.
-	patient := s.config.TimeLimit > 0 || s.bandit.Fruitless < s.config.Plan.Patience
-	switch {
-	case patient && s.bandit.usable(len(s.elite)):
-	case solved:
-		s.Verdict = Feasible
-	default:
-		s.Verdict, s.Reason = Failed, "the method found no solution, and cannot prove that there is none"
-	}
-}
-
-// bound is the job's proven bound, as users see it.
+// bound is the job's bound, as users see it.
 func (s *Search) bound() float64 {
-	bound, best := s.tree.root.bound, s.elite.best()
+	bound, best := s.view.Root().Bound(), s.elite.best()
 	switch {
 	case s.Unbounded:
 		return -inf
@@ -196,13 +164,13 @@ func (s *Search) bound() float64 {
 // Wanted is the number of slots that the job could use. While it fills all it has, it asks for twice as many.
 func (s *Search) Wanted() int {
 	const least = 8
-	switch active := s.busy.all; {
+	switch {
 	case s.Verdict != Undecided:
 		return 0
 	case s.starved:
-		return max(1, active+len(s.tree.frontier))
+		return max(1, s.busy+s.view.Waiting())
 	default:
-		return max(least, 2*active, active+len(s.tree.frontier))
+		return max(least, 2*s.busy, s.busy+s.view.Waiting())
 	}
 }
 
@@ -210,7 +178,14 @@ func (s *Search) Wanted() int {
 func (s *Search) Status() Status {
 	status := Status{
 		Verdict: s.Verdict, Reason: s.Reason, Objective: s.elite.best(), Bound: s.bound(), Source: s.Source,
-		Nodes: s.Nodes, Open: s.tree.open, Running: len(s.tasks), Failures: s.Failures, Alarms: s.Alarms, Wasted: s.Wasted,
+		Nodes: s.Nodes, Open: s.view.Open(), Running: len(s.tasks), Failures: s.Failures, Alarms: s.Alarms, Wasted: s.Wasted,
+	}
+	switch s.Verdict {
+	case Optimal, Infeasible:
+		status.Level, status.ProvedBy = s.tree.Level(), s.Prover
+	case Unbounded:
+		status.Level, status.ProvedBy = s.RayLevel, s.Prover
+	default:
 	}
 	for _, strategy := range s.Records {
 		status.Busy += strategy.Time
@@ -245,18 +220,17 @@ func (s *Search) Strategies() []Strategy {
 
 // Tree returns the top of the tree, level by level, in at most limit nodes.
 func (s *Search) Tree(limit int) []TreeNode {
-	nodes, parents := s.tree.levels(limit)
+	nodes, parents := s.tree.Levels(limit)
 	list := make([]TreeNode, len(nodes))
 	for i, n := range nodes {
-		list[i] = TreeNode{Parent: parents[i], Bound: n.bound, Closed: n.closed, Running: n.active > 0}
+		list[i] = TreeNode{Parent: parents[i], Bound: n.Bound(), Closed: n.Closed(), Running: n.Occupied()}
 	}
+	list[0].Running = list[0].Running || s.racing()
 	return list
 }
 
-// Pool returns the job's shared entries, and a number that rises whenever they change.
-func (s *Search) Pool() (entries []wire.PoolEntry, version uint64) {
-	return slices.Clone(s.pool.Entries), s.pool.Version
-}
+// Artefacts lists the hashes of the artefacts that open nodes need.
+func (s *Search) Artefacts() []string { return s.tree.Artefacts() }
 
 // strategy returns the record that a ticket's work is booked to.
 func (s *Search) strategy(ticket wire.Ticket) *Strategy {

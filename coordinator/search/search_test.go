@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/coppice-solver/coppice/coordinator/search/tree"
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
@@ -19,12 +20,32 @@ type story struct {
 }
 
 func tell(t *testing.T, change func(*Config)) *story {
-	config := Config{Plan: listPlan(100, true)}
+	config := Config{Plan: listPlan(100)}
 	config.Plan.Racers, config.Plan.Neighbourhoods = nil, nil
 	if change != nil {
 		change(&config)
 	}
 	return &story{Search: New(config), t: t}
+}
+
+func racersOnly(names ...string) func(*Config) {
+	return func(c *Config) { c.Plan.Leaf, c.Plan.Racers = jobs.Setting{}, opaque(names...) }
+}
+
+// restart goes on from a snapshot.
+func (s *story) restart() {
+	s.t.Helper()
+	data, err := s.Snapshot()
+	if err == nil {
+		s.Search, err = Restore(s.config, data)
+	}
+	if err != nil {
+		s.t.Fatal(err)
+	}
+}
+
+func (s *story) reports(task *wire.Task, bound float64) {
+	s.Apply(s.now, &wire.Report{Ticket: task.Ticket, Progress: &wire.Progress{Bound: bound, Nodes: 1}})
 }
 
 func (s *story) after(wait time.Duration, slots int) Commands {
@@ -51,8 +72,8 @@ func (s *story) proves(task *wire.Task, proof wire.Proof) {
 }
 
 // halves splits the root into the indices below 50, with the bound 20, and the rest, with the bound 10.
-func (s *story) halves(split *wire.Task) {
-	s.proves(split, wire.Proof{Cutoff: inf, Bound: 10, Children: []wire.Child{{Node: []byte{0, 50}, Bound: 20}, {Node: []byte{50, 100}, Bound: 10}}})
+func (s *story) halves(task *wire.Task) {
+	s.proves(task, wire.Proof{Cutoff: inf, Bound: 10, Children: []wire.Child{{Node: []byte{0, 50}, Bound: 20}, {Node: []byte{50, 100}, Bound: 10}}})
 }
 
 func (s *story) finds(at byte, objective float64) {
@@ -61,7 +82,7 @@ func (s *story) finds(at byte, objective float64) {
 
 func (s *story) expect(verdict Verdict, objective, bound float64) {
 	s.t.Helper()
-	s.Step(s.now, len(s.active(anyTask)))
+	s.Step(s.now, s.busy)
 	if got := s.Status(); got.Verdict != verdict || got.Objective != objective || got.Bound != bound {
 		s.t.Fatalf("got %+v, want %q with %v and the bound %v", got, verdict, objective, bound)
 	}
@@ -69,7 +90,7 @@ func (s *story) expect(verdict Verdict, objective, bound float64) {
 
 func TestLeavesGoOutBestBoundFirstAndAnIncumbentCancelsThem(t *testing.T) {
 	s := tell(t, nil)
-	s.halves(s.next(1, wire.Split))
+	s.halves(s.next(1, wire.Solve))
 	s.finds(1, 21)
 	first, second := s.next(1, wire.Solve), s.next(2, wire.Solve)
 	if first.Bound != 10 || second.Bound != 20 {
@@ -82,37 +103,8 @@ func TestLeavesGoOutBestBoundFirstAndAnIncumbentCancelsThem(t *testing.T) {
 	s.expect(Undecided, 18, 10)
 }
 
-func TestAYoungLeafStartsAgainUnderAMuchBetterCutoff(t *testing.T) {
-	for age, restarts := range map[time.Duration]int{time.Second: 1, time.Minute: 0} {
-		s := tell(t, nil)
-		s.halves(s.next(1, wire.Split))
-		s.finds(1, 100)
-		s.next(1, wire.Solve)
-		s.finds(2, 30)
-		if commands := s.after(age, 1); len(commands.Stop) != restarts || len(commands.Start) != restarts {
-			t.Errorf("after %v: %+v", age, commands)
-		}
-	}
-}
-
-func TestARunningLeafIsSplitForIdleSlotsAndMayStillFinishFirst(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Racers = []string{"first"} })
-	whole := s.next(1, wire.Solve)
-	s.halves(s.next(2, wire.Split))
-	commands := s.after(time.Second, 3)
-	if len(commands.Start) != 2 || len(commands.Stop) != 0 {
-		t.Fatalf("got %+v, want both halves started beside the whole", commands)
-	}
-	s.finds(60, 30)
-	s.proves(whole, wire.Proof{Cutoff: inf, Bound: 30})
-	if stopped := s.after(0, 3).Stop; len(stopped) != 2 {
-		t.Errorf("stopped %v, want both halves", stopped)
-	}
-	s.expect(Optimal, 30, 30)
-}
-
 func TestAProofThatLeansOnALostSolutionClosesNothing(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Racers, c.Plan.Leaf = []string{"first"}, "" })
+	s := tell(t, racersOnly("first"))
 	s.finds(1, 50)
 	s.proves(s.next(1, wire.Solve), wire.Proof{Cutoff: 40, Bound: inf})
 	s.expect(Undecided, 50, 40)
@@ -125,7 +117,7 @@ func TestAProofThatLeansOnALostSolutionClosesNothing(t *testing.T) {
 
 func TestASolutionBelowAProvenBoundWithdrawsThatProofAlone(t *testing.T) {
 	s := tell(t, nil)
-	s.halves(s.next(1, wire.Split))
+	s.halves(s.next(1, wire.Solve))
 	wrong := s.next(1, wire.Solve)
 	s.finds(1, 50)
 	s.proves(wrong, wire.Proof{Cutoff: inf, Bound: inf})
@@ -137,7 +129,7 @@ func TestASolutionBelowAProvenBoundWithdrawsThatProofAlone(t *testing.T) {
 	}
 	s.proves(wrong, wire.Proof{Cutoff: inf, Bound: inf}) // The same proof, delivered again.
 	again := s.next(1, wire.Solve)
-	if again.Ticket.Node != wrong.Ticket.Node || again.Attempt == 0 {
+	if again.Ticket.Node != wrong.Ticket.Node || again.Attempt != 0 || again.Alarms != 1 {
 		t.Fatalf("got %+v, want the refuted node with other settings", again)
 	}
 	s.proves(again, wire.Proof{Cutoff: inf, Bound: 30})
@@ -146,7 +138,7 @@ func TestASolutionBelowAProvenBoundWithdrawsThatProofAlone(t *testing.T) {
 
 func TestAKindThatCannotPlaceSolutionsLosesItsWholeTree(t *testing.T) {
 	s := tell(t, func(c *Config) { c.Plan.Contains = nil })
-	s.halves(s.next(1, wire.Split))
+	s.halves(s.next(1, wire.Solve))
 	s.expect(Undecided, inf, 10)
 	s.finds(70, 5)
 	s.expect(Undecided, 5, -inf)
@@ -159,7 +151,7 @@ func TestAKindThatCannotPlaceSolutionsLosesItsWholeTree(t *testing.T) {
 
 func TestATaskThatAlwaysFailsEndsTheJobWithItsReason(t *testing.T) {
 	for _, slots := range []int{1, 8} {
-		s := tell(t, func(c *Config) { c.Plan.Racers = []string{"first", "second"} })
+		s := tell(t, func(c *Config) { c.Plan.Racers = opaque("first", "second") })
 		s.finds(1, 50)
 		attempts := map[int]bool{}
 		for range 50 {
@@ -169,39 +161,25 @@ func TestATaskThatAlwaysFailsEndsTheJobWithItsReason(t *testing.T) {
 			}
 		}
 		s.expect(Failed, 50, -inf)
-		if len(attempts) != maxAttempts || !strings.Contains(s.Status().Reason, "segmentation fault") {
+		if len(attempts) != tree.MaxAttempts || !strings.Contains(s.Status().Reason, "segmentation fault") {
 			t.Errorf("attempts %v and the reason %q", attempts, s.Status().Reason)
 		}
 	}
 }
 
 func TestCrashesDoNotAddUpAlongAPath(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Opaque = false })
-	for from := range byte(3 * maxAttempts) {
+	s := tell(t, nil)
+	for from := range byte(3 * tree.MaxAttempts) {
 		s.end(s.next(1, wire.Solve), wire.Result{End: wire.Failed})
 		s.proves(s.next(1, wire.Solve), wire.Proof{Cutoff: inf, Children: []wire.Child{{Node: []byte{from + 1, 100}}}})
 	}
 	s.expect(Undecided, inf, 0)
 }
 
-func TestSolvesThatAlwaysFailEndTheJobThoughSplitsWork(t *testing.T) {
-	s := tell(t, nil)
-	for range 20 {
-		for _, task := range s.after(time.Second, 1).Start {
-			if task.Ticket.Type == wire.Split {
-				s.halves(task)
-			} else {
-				s.end(task, wire.Result{End: wire.Failed})
-			}
-		}
-	}
-	s.expect(Failed, inf, 10)
-}
-
 func TestLostTasksAreNeverHeldAgainstTheirNode(t *testing.T) {
 	s := tell(t, nil)
-	for range 3 * maxAttempts {
-		task := s.next(1, wire.Split)
+	for range 3 * tree.MaxAttempts {
+		task := s.next(1, wire.Solve)
 		if task.Attempt != 0 {
 			t.Fatalf("attempt %d", task.Attempt)
 		}
@@ -212,7 +190,7 @@ func TestLostTasksAreNeverHeldAgainstTheirNode(t *testing.T) {
 func TestAHeuristicEndsFeasibleOrUsesItsWholeTimeLimit(t *testing.T) {
 	for limit, want := range map[time.Duration]Verdict{0: Feasible, time.Minute: TimeLimit} {
 		s := tell(t, func(c *Config) {
-			c.TimeLimit, c.Plan.Opaque, c.Plan.Patience = limit, false, 5
+			c.TimeLimit, c.Plan.Patience = limit, 5
 			c.Plan.Neighbourhoods = []jobs.Neighbourhood{{Name: "guess"}}
 		})
 		s.finds(1, 50)
@@ -226,33 +204,15 @@ func TestAHeuristicEndsFeasibleOrUsesItsWholeTimeLimit(t *testing.T) {
 }
 
 func TestARayCountsOnlyWithASolution(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Racers = []string{"first"} })
+	s := tell(t, racersOnly("first"))
 	s.proves(s.next(1, wire.Solve), wire.Proof{Cutoff: inf, Bound: -inf, Unbounded: true})
 	s.expect(Undecided, inf, -inf)
 	s.finds(1, 3)
 	s.expect(Unbounded, 3, -inf)
 }
 
-func TestADurableJobMovesItsProgressIntoTheTree(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Racers, c.Durable = []string{"first"}, true })
-	whole := s.next(1, wire.Solve)
-	commands := s.after(horizon, 1)
-	if !slices.Equal(commands.Stop, []uint64{whole.Ticket.ID}) || len(commands.Start) != 1 {
-		t.Fatalf("got %+v, want the undivided solve replaced", commands)
-	}
-	s.halves(commands.Start[0])
-	leaf := s.next(1, wire.Solve)
-	if leaf.Budget == 0 || leaf.Budget > horizon {
-		t.Fatalf("a leaf has the budget %v", leaf.Budget)
-	}
-	s.proves(leaf, wire.Proof{Cutoff: inf, Bound: 11})
-	if split := s.next(1, wire.Split); split.Ticket.Node != leaf.Ticket.Node {
-		t.Error("the leaf that ran out of time is not the one that is split")
-	}
-}
-
 func TestARestoredSearchAdoptsARunningSolve(t *testing.T) {
-	s := tell(t, func(c *Config) { c.Plan.Racers = []string{"first"} })
+	s := tell(t, racersOnly("first"))
 	whole := s.next(1, wire.Solve)
 	data, err := s.Snapshot()
 	if err != nil {
@@ -278,7 +238,7 @@ func TestARestoredSearchAdoptsARunningSolve(t *testing.T) {
 
 func TestTheBanditFavoursWhatPaysAndSizesBySuccess(t *testing.T) {
 	s := tell(t, func(c *Config) {
-		c.Plan.Leaf, c.Plan.Racers = "", []string{"first"}
+		c.Plan.Leaf.Name, c.Plan.Racers = "", opaque("first")
 		c.Plan.Neighbourhoods = []jobs.Neighbourhood{{Name: "easy", Needs: 1, Size: 0.5}, {Name: "hard", Needs: 1, Size: 0.5}, {Name: "good", Needs: 1, Size: 0.5}}
 	})
 	s.finds(0, 1000)
@@ -299,44 +259,5 @@ func TestTheBanditFavoursWhatPaysAndSizesBySuccess(t *testing.T) {
 	}
 	if sizes["easy"] <= 0.5 || sizes["hard"] >= 0.5 || sizes["good"] >= 0.5 {
 		t.Errorf("sizes: %v", sizes)
-	}
-}
-
-func TestALongLeafMakesWayForNeighbourhoodsWhileTheProofIsFarOff(t *testing.T) {
-	s := tell(t, func(c *Config) {
-		c.Plan.Racers, c.Plan.Neighbourhoods = []string{"first"}, []jobs.Neighbourhood{{Name: "guess"}}
-	})
-	s.finds(1, 50)
-	late := 0
-	for s.now < time.Minute {
-		for _, task := range s.after(time.Second, 2).Start {
-			switch task.Ticket.Type {
-			case wire.Split:
-				s.halves(task)
-			case wire.Neighbourhood:
-				s.end(task, wire.Result{End: wire.Done, Elapsed: time.Second})
-				if s.now > 30*time.Second {
-					late++
-				}
-			case wire.Solve: // It branches, and never ends.
-				s.Apply(s.now, &wire.Report{Ticket: task.Ticket, Progress: &wire.Progress{Bound: -inf, Nodes: 1}})
-			}
-		}
-	}
-	if late < 5 || s.Status().Open < 2 {
-		t.Errorf("%d neighbourhoods in the last 30 s, beside %+v", late, s.Status())
-	}
-}
-
-func TestThePoolDropsRepeatsAndThenItsOldest(t *testing.T) {
-	var p pool
-	small := wire.PoolEntry{Pool: "cut", Data: []byte{1}}
-	p.add([]wire.PoolEntry{small, small, {Pool: "column", Data: []byte{1}}})
-	if len(p.Entries) != 2 {
-		t.Fatalf("entries: %v", p.Entries)
-	}
-	p.add([]wire.PoolEntry{{Data: make([]byte, poolBytes-8)}})
-	if len(p.Entries) != 2 || p.Entries[0].Pool != "column" {
-		t.Errorf("%d entries, the first of pool %q", len(p.Entries), p.Entries[0].Pool)
 	}
 }

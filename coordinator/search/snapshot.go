@@ -1,69 +1,63 @@
 package search
 
 import (
-	"errors"
 	"fmt"
 
+	"github.com/coppice-solver/coppice/coordinator/search/policy"
+	"github.com/coppice-solver/coppice/coordinator/search/tree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
-// snapshotVersion is the format version of a snapshot. Adding a field leaves it alone.
-const snapshotVersion = 1
+// The format versions of a snapshot. Adding a field leaves them alone. Version 2 added fields that a reader must not
+// skip: artefacts, and the ids of nodes whose ancestors are gone. Version 1 is the same without them.
+const (
+	firstSnapshotVersion = 1
+	snapshotVersion      = 2
+)
 
-// snapshot is all that a search needs to go on. It holds no tasks: their nodes are open in it.
+// snapshot is all that a search needs to go on.
 type snapshot struct {
-	Ledger  ledger  `cbor:"1,keyasint"`
-	Elite   elite   `cbor:"2,keyasint,omitempty"`
-	Bandit  bandit  `cbor:"3,keyasint"`
-	History history `cbor:"4,keyasint,omitempty"`
-	Pool    pool    `cbor:"5,keyasint"`
-	// Nodes lists parents before their children, and Parents has the index of each one's parent.
-	Nodes   []facts `cbor:"6,keyasint"`
-	Parents []int   `cbor:"7,keyasint"`
+	Ledger  storedLedger  `cbor:"1,keyasint"`
+	Elite   elite         `cbor:"2,keyasint,omitempty"`
+	Bandit  policy.Bandit `cbor:"3,keyasint"`
+	History history       `cbor:"4,keyasint,omitempty"`
+	Pool    storedPool    `cbor:"5,keyasint"`
+	tree.Stored
+}
+
+type storedLedger struct {
+	ledger
+	policy.Memory
 }
 
 // Snapshot returns the search's durable state.
 func (s *Search) Snapshot() ([]byte, error) {
-	nodes, parents := s.tree.levels(len(s.tree.nodes))
-	state := snapshot{
-		Ledger: s.ledger, Elite: s.elite, Bandit: s.bandit, History: s.history, Pool: s.pool,
-		Nodes: make([]facts, len(nodes)), Parents: parents,
-	}
-	for i, n := range nodes {
-		state.Nodes[i] = n.facts
-	}
-	return wire.EncodeAs(snapshotVersion, state)
+	return wire.EncodeAs(snapshotVersion, snapshot{
+		Ledger: storedLedger{s.ledger, s.memory}, Elite: s.elite, Bandit: s.memory.Bandit, History: s.history,
+		Pool: s.pool.storedPool, Stored: s.tree.Store(),
+	})
 }
 
 // Restore goes on from a snapshot of the same job.
 func Restore(config Config, data []byte) (*Search, error) {
+	version := byte(snapshotVersion)
+	if len(data) > 0 && data[0] == firstSnapshotVersion {
+		version = firstSnapshotVersion
+	}
 	var state snapshot
-	if err := wire.DecodeAs(snapshotVersion, data, &state); err != nil {
+	if err := wire.DecodeAs(version, data, &state); err != nil {
 		return nil, fmt.Errorf("restore the search: %w", err)
 	}
-	damaged := errors.New("restore the search: its tree is damaged")
-	if len(state.Nodes) == 0 || len(state.Parents) != len(state.Nodes) {
-		return nil, damaged
-	}
-	t := newTree(state.Nodes[0].Data, state.Nodes[0].Proven)
-	t.root.facts = state.Nodes[0]
-	nodes := []*node{t.root}
-	for i := 1; i < len(state.Nodes); i++ {
-		parent := state.Parents[i]
-		if parent < 0 || parent >= i {
-			return nil, damaged
-		}
-		n := t.add(nodes[parent], state.Nodes[i])
-		if n == nil {
-			return nil, damaged
-		}
-		nodes = append(nodes, n)
-	}
 	s := &Search{
-		config: config, ledger: state.Ledger, tree: t,
-		elite: state.Elite, bandit: state.Bandit, history: state.History, pool: state.Pool,
+		config: config, ledger: state.Ledger.ledger, memory: state.Ledger.Memory,
+		elite: state.Elite, history: state.History, pool: restorePool(state.Pool),
 	}
-	s.prepare()
+	s.memory.Bandit = state.Bandit
+	restored, err := tree.Restore(s.prepare(), state.Stored)
+	if err != nil {
+		return nil, fmt.Errorf("restore the search: %w", err)
+	}
+	s.plant(restored)
 	s.stepped = s.history.last().At
 	return s, nil
 }

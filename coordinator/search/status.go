@@ -26,6 +26,10 @@ type Status struct {
 	Verdict Verdict
 	// Reason explains a Failed verdict.
 	Reason string
+	// Level is what the proof of an Optimal, Infeasible or Unbounded verdict rests on, and ProvedBy the setting that
+	// finished it. That is empty if the plan's own bound sufficed.
+	Level    wire.Level
+	ProvedBy string
 	// Objective is +Inf without a solution. Bound is -Inf until one is proven, and never above Objective.
 	Objective, Bound float64
 	// Source names the setting or neighbourhood that found the incumbent.
@@ -74,6 +78,8 @@ type TreeNode struct {
 type Commands struct {
 	Start []*wire.Task
 	Stop  []uint64
+	// AskBack names the tasks that should hand back their open nodes now.
+	AskBack []uint64
 	// Alarms describe the proofs withdrawn since the last Step, for the log.
 	Alarms []string
 }

@@ -5,80 +5,41 @@ import (
 	"slices"
 	"time"
 
+	"github.com/coppice-solver/coppice/coordinator/search/policy"
+	"github.com/coppice-solver/coppice/coordinator/search/tree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // task is what the search remembers of a task that has been given out.
 type task struct {
-	ticket wire.Ticket
-	// node is nil for a neighbourhood. It may have left the tree since.
-	node            *node
-	started, budget time.Duration
-	attempt, rule   int
-	stopping        bool
-	// racer says that the task is an undivided solve under one of Plan.Racers.
-	racer bool
-	// progress is the last that a subtree task reported.
-	progress wire.Progress
-	// centre is the objective that the task set out to beat, and found the best that it has reported.
-	centre, found float64
+	policy.Task
+	ticket  wire.Ticket
+	attempt int
+	// stopping says that the task has been told to stop. finishing says that this was because its progress has reached
+	// the cutoff, so that its result will close its node.
+	stopping, finishing bool
+	// occupies says that the tree counts the task on its node.
+	occupies bool
+	// adopted says that another search gave the task out, so its budget is not known.
+	adopted bool
 }
 
-// census counts the tasks that have not been told to stop.
-type census struct{ all, racers, neighbourhoods int }
-
-func (c *census) add(t *task, count int) {
-	c.all += count
-	if isRacer(t) {
-		c.racers += count
-	} else if isNeighbourhood(t) {
-		c.neighbourhoods += count
-	}
-}
-
-// start completes a task and gives it out.
-func (s *Search) start(now time.Duration, n *node, order *wire.Task) {
-	order.Ticket.Job, order.Ticket.ID, order.Ticket.Trust = s.config.Job, s.NextTask, uint32(s.Alarms)
-	order.Ticket.Issued, order.Slots = now, s.slots
-	s.NextTask++
-	order.Seed, order.Gap, order.Incumbent, order.Bound = s.random.Uint64(), s.config.Gap, s.elite.best(), s.tree.root.bound
+func (s *Search) track(ticket wire.Ticket, n *tree.Node, started time.Duration) *task {
+	t := &task{ticket: ticket, Task: policy.Task{
+		ID: ticket.ID, Name: ticket.Name, Node: n, Started: started,
+		Progress: wire.Progress{Bound: -inf}, Centre: s.elite.best(), Found: inf,
+	}}
 	if n != nil {
-		order.Ticket.Node, order.Node, order.Bound, order.Attempt = n.id, n.Data, n.inherited(), n.Failures+2*s.Alarms
-		order.Errand, order.Answers = n.Errand, n.Answers
-		if order.Yields = n.Yields; order.Ticket.Type == wire.Solve {
-			order.Settled = len(s.elite) > 0 && s.Unrewarded+s.busy.racers >= 2
-			s.Unrewarded++
-		}
-		if n == s.tree.root && len(s.elite) > 0 {
-			order.Solutions = []wire.Solution{s.elite[0]}
-		}
+		_, racer := s.config.Plan.Racer(ticket.Name)
+		t.Racer = racer && n == s.view.Root()
+		t.attempt = n.Failures()
+		// Beside a racer the root still waits for the tree search.
+		t.occupies = !s.besideTree(ticket.Name)
 	}
-	// A solver that was only slow gets more rope each time.
-	order.Silence = s.config.Plan.Silence << min(order.Attempt, maxAttempts)
-
-	t := s.track(order.Ticket, n, now)
-	t.budget, t.rule = order.Budget, order.Rule
-	if n == nil && len(order.Solutions) > 0 {
-		t.centre = order.Solutions[0].Objective
+	if t.occupies {
+		s.tree.Occupy(n)
 	}
-	record := s.strategy(order.Ticket)
-	if plan := &s.config.Plan; plan.Opaque && t.racer && order.Ticket.Name == plan.Racers[0] && record.Tasks == 0 {
-		// The first solve begins as the run that the solver would make alone with this seed, so its luck is no worse.
-		order.Seed = s.config.Seed
-	}
-	record.Tasks++
-	s.pending.Start = append(s.pending.Start, order)
-}
-
-func (s *Search) track(ticket wire.Ticket, n *node, started time.Duration) *task {
-	t := &task{ticket: ticket, node: n, started: started, progress: wire.Progress{Bound: -inf}, centre: s.elite.best(), found: inf}
-	if n != nil {
-		t.attempt = n.Failures
-		t.racer = n == s.tree.root && ticket.Type == wire.Solve && slices.Contains(s.config.Plan.Racers, ticket.Name)
-		n.active++
-		s.tree.file(n)
-	}
-	s.busy.add(t, 1)
+	s.busy++
 	at, _ := s.find(ticket.ID)
 	s.tasks = slices.Insert(s.tasks, at, t)
 	return t
@@ -86,7 +47,7 @@ func (s *Search) track(ticket wire.Ticket, n *node, started time.Duration) *task
 
 // find returns the task with the given id, or nil and the index where it would stand.
 func (s *Search) find(id uint64) (int, *task) {
-	at, found := slices.BinarySearchFunc(s.tasks, id, func(t *task, id uint64) int { return cmp.Compare(t.ticket.ID, id) })
+	at, found := slices.BinarySearchFunc(s.tasks, id, func(t *task, id uint64) int { return cmp.Compare(t.ID, id) })
 	if !found {
 		return at, nil
 	}
@@ -96,41 +57,106 @@ func (s *Search) find(id uint64) (int, *task) {
 // stop tells a task to end. Its slot counts as free at once, so that the next task is waiting when it does.
 func (s *Search) stop(t *task) {
 	if !t.stopping {
-		s.release(t)
-		s.pending.Stop = append(s.pending.Stop, t.ticket.ID)
+		s.signalStop(t)
+		s.vacate(t)
 	}
 }
 
-// release takes a task off its node, which goes back to the frontier unless it has been closed or divided.
-func (s *Search) release(t *task) {
-	if t.stopping {
-		return
-	}
+// finish is stop for a task that keeps its node until its result comes.
+func (s *Search) finish(t *task) {
+	s.signalStop(t)
+	t.finishing = true
+}
+
+func (s *Search) signalStop(t *task) {
 	t.stopping = true
-	s.busy.add(t, -1)
-	if t.node != nil {
-		t.node.active--
-		s.tree.file(t.node)
+	s.busy--
+	s.pending.Stop = append(s.pending.Stop, t.ID)
+}
+
+// vacate takes a task off its node, which goes back to the frontier unless it has been closed or divided.
+func (s *Search) vacate(t *task) {
+	if t.occupies {
+		s.tree.Vacate(t.Node)
 	}
+	t.occupies, t.finishing = false, false
 }
 
 // forget ends the record of a task and books its time.
 func (s *Search) forget(t *task, elapsed time.Duration) {
-	s.release(t)
-	at, _ := s.find(t.ticket.ID)
+	if !t.stopping {
+		s.busy--
+	}
+	s.vacate(t)
+	at, _ := s.find(t.ID)
 	s.tasks = slices.Delete(s.tasks, at, at+1)
 	s.strategy(t.ticket).Time += elapsed
 }
 
+func (s *Search) advance(t *task, progress wire.Progress) {
+	if progress.Nodes > t.Progress.Nodes {
+		s.Nodes += progress.Nodes - t.Progress.Nodes
+		t.Progress.Nodes = progress.Nodes
+	}
+	if progress.Bound > t.Progress.Bound {
+		t.Progress.Bound = progress.Bound
+	}
+}
+
+// conclude books the end of a task.
+func (s *Search) conclude(t *task, result *wire.Result, effect effect) {
+	wanted := !t.stopping || t.finishing
+	s.forget(t, result.Elapsed)
+	if result.End == wire.Failed {
+		s.Failures++
+	}
+	if t.Node == nil || s.trusts(t.ticket) {
+		s.policy.Learn(policy.Ended{
+			Task: t.Task, End: result.End, Elapsed: result.Elapsed, Exhausted: result.Outcome.Exhausted,
+			Children: effect.children, Tree: s.view, Incumbent: s.elite.best(),
+		})
+	}
+	if t.Node == nil {
+		return
+	}
+	s.advance(t, wire.Progress{Bound: -inf, Nodes: result.Outcome.Nodes})
+	if effect.useful {
+		return
+	}
+	s.Wasted += result.Elapsed
+	if wanted && result.End != wire.Stopped && s.view.Holds(t.Node) && !s.besideTree(t.Name) {
+		s.escalate(t, result)
+	}
+}
+
+// escalate is for a task that ended by itself and left its node as it was. Something must change, or the next one will
+// do the same.
+func (s *Search) escalate(t *task, result *wire.Result) {
+	switch proof := result.Outcome.Proof; {
+	case result.End == wire.Failed:
+		s.tree.Blame(t.Node, t.attempt, result.Reason)
+	case proof != nil && proof.Bound >= proof.Cutoff:
+		s.tree.Blame(t.Node, t.attempt, "it pruned with a solution that never reached the coordinator")
+	case t.Rule > 0:
+		// Rule 0 has the same budget, and speaks for the node.
+	case t.Budget > 0 || t.adopted || t.Asked || proof != nil && len(proof.Children) > 0:
+		s.tree.AddOvertime(t.Node)
+	default:
+		s.tree.Blame(t.Node, t.attempt, "the solver ended without a proof")
+	}
+}
+
 // Lose gives up on a task that no worker claims. That is not held against its node. A late report from it still counts.
 func (s *Search) Lose(id uint64) {
-	if _, t := s.find(id); t != nil {
-		elapsed := max(0, s.stepped-t.started)
-		s.stop(t)
-		s.forget(t, elapsed)
-		if t.node != nil {
-			s.Wasted += elapsed
-		}
+	_, t := s.find(id)
+	if t == nil {
+		return
+	}
+	elapsed := max(0, s.stepped-t.Started)
+	s.stop(t)
+	s.forget(t, elapsed)
+	if t.Node != nil {
+		s.Wasted += elapsed
 	}
 }
 
@@ -140,51 +166,21 @@ func (s *Search) Adopt(now time.Duration, running wire.Running) bool {
 	if _, t := s.find(ticket.ID); t != nil {
 		return !t.stopping
 	}
-	if s.Verdict != Undecided {
+	n := s.subject(ticket)
+	if s.Verdict != Undecided || n == nil && ticket.Type != wire.Neighbourhood {
 		return false
 	}
-	var n *node
-	if ticket.Type != wire.Neighbourhood {
-		n = s.tree.nodes[ticket.Node]
-		if n == nil || n.closed || int(ticket.Trust) != s.Alarms {
-			return false
-		}
-		// Of two tasks that do the same, the one that has come further stays.
-		for _, twin := range s.tasks {
-			if twin.node == n && !twin.stopping && twin.ticket.Type == ticket.Type && twin.ticket.Name == ticket.Name {
-				if now-twin.started >= running.Elapsed {
-					return false
-				}
-				s.stop(twin)
+	// Of two tasks that do the same, the one that has come further stays.
+	for _, twin := range s.tasks {
+		if n != nil && twin.Node == n && !twin.stopping && twin.Name == ticket.Name {
+			if now-twin.Started >= running.Elapsed {
+				return false
 			}
+			s.stop(twin)
 		}
 	}
 	s.NextTask = max(s.NextTask, ticket.ID+1)
-	s.track(ticket, n, now-running.Elapsed)
+	t := s.track(ticket, n, now-running.Elapsed)
+	t.adopted = true
 	return true
-}
-
-// active lists the tasks that have not been told to stop and that match, oldest first.
-func (s *Search) active(match func(*task) bool) []*task {
-	var list []*task
-	for _, t := range s.tasks {
-		if !t.stopping && match(t) {
-			list = append(list, t)
-		}
-	}
-	return list
-}
-
-func anyTask(*task) bool           { return true }
-func isRacer(t *task) bool         { return t.racer }
-func isNeighbourhood(t *task) bool { return t.node == nil }
-
-// beingSolved reports whether a task that is running on the node or above it could still close it.
-func (s *Search) beingSolved(n *node) bool {
-	for ; n != nil; n = n.parent {
-		if n.active > 0 {
-			return true
-		}
-	}
-	return false
 }

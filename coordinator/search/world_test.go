@@ -1,6 +1,7 @@
 package search
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -15,9 +16,24 @@ import (
 
 func contains(node, solution []byte) bool { return node[0] <= solution[0] && solution[0] < node[1] }
 
-func listPlan(length int, opaque bool) jobs.Plan {
+func opaque(names ...string) (settings []jobs.Setting) {
+	for _, name := range names {
+		settings = append(settings, jobs.Setting{Name: name, Opaque: true})
+	}
+	return settings
+}
+
+// coded writes a node in terms of an artefact, or undoes that. Contains would misread the result.
+func coded(node []byte, artefact string) []byte {
+	if artefact == "" {
+		return node
+	}
+	return []byte{node[0] ^ artefact[0], node[1] ^ artefact[0]}
+}
+
+func listPlan(length int) jobs.Plan {
 	return jobs.Plan{
-		Root: []byte{0, byte(length)}, Bound: -inf, Opaque: opaque, Racers: []string{"first", "second"}, Leaf: "leaf", Contains: contains,
+		Root: []byte{0, byte(length)}, Bound: -inf, Racers: opaque("first", "second"), Leaf: jobs.Setting{Name: "leaf"}, Contains: contains,
 		Neighbourhoods: []jobs.Neighbourhood{{Name: "guess", Size: 0.5}, {Name: "cross", Needs: 2, Size: 0.5}},
 		Effort:         time.Second,
 	}
@@ -33,15 +49,19 @@ type world struct {
 	search *Search
 	now    time.Duration
 	// board is the best objective that any solver has found, whether or not its report arrived.
-	board   float64
+	board float64
+	// pruned is the least cutoff that any solver has used.
+	pruned float64
+	// lying makes some unconfirmed proofs false.
+	lying   bool
 	tasks   []*wire.Task
 	network []*wire.Report
 	faulty  bool
 	last    Status
 }
 
-func newWorld(t testing.TB, seed uint64) *world {
-	w := &world{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), board: inf, faulty: true, last: Status{Objective: inf, Bound: -inf}}
+func newWorld(t testing.TB, seed uint64, changes ...func(*Config)) *world {
+	w := &world{t: t, seed: seed, random: rand.New(rand.NewPCG(seed, 0)), board: inf, pruned: inf, faulty: true, last: Status{Objective: inf, Bound: -inf}}
 	feasible := []float64{0, 0.1, 1, 1}[w.random.IntN(4)]
 	for range 1 + w.random.IntN(120) {
 		value := inf
@@ -50,9 +70,16 @@ func newWorld(t testing.TB, seed uint64) *world {
 		}
 		w.values = append(w.values, value)
 	}
-	plan := listPlan(len(w.values), seed%2 == 0)
+	plan := listPlan(len(w.values))
+	plan.Leaf.SoftBudget = seed%2 == 0
+	if seed%5 == 0 {
+		plan.Contains = nil
+	}
 	plan.Racers = plan.Racers[:w.random.IntN(3)]
 	w.config = Config{Plan: plan, Seed: seed, Gap: []float64{0, 1e-4, 0.2}[w.random.IntN(3)], Durable: seed%3 == 0, MaxFrontier: []int{0, 0, 5}[w.random.IntN(3)]}
+	for _, change := range changes {
+		change(&w.config)
+	}
 	w.search = New(w.config)
 	return w
 }
@@ -84,35 +111,46 @@ func (w *world) work(task *wire.Task) {
 		result.Outcome = wire.Outcome{Exhausted: w.random.IntN(2) == 0, Proof: &wire.Proof{Bound: inf, Cutoff: inf}}
 		return
 	}
-	from, to := task.Node[0], task.Node[1]
+	node := coded(task.Node, task.Artefact)
+	from, to := node[0], node[1]
 	at, least := w.least(from, to)
 	incumbent := task.Incumbent
 	if w.faulty && task.Attempt == 0 {
 		incumbent = w.board
 	}
 	proof := &wire.Proof{Cutoff: wire.Cutoff(incumbent, task.Gap), Bound: min(least, 250) - float64(w.random.IntN(150))}
-	w.send(task, wire.Report{Progress: &wire.Progress{Bound: min(proof.Bound, proof.Cutoff), Nodes: 3}})
+	proof.Level = []wire.Level{wire.Unconfirmed, wire.Safe, wire.Safe, wire.Exact, wire.Exact}[w.random.IntN(5)]
+	w.pruned = min(w.pruned, proof.Cutoff)
+	w.send(task, wire.Report{Progress: &wire.Progress{Bound: min(proof.Bound, proof.Cutoff), Nodes: 3, Level: proof.Level}})
+	lies := w.lying && proof.Level == wire.Unconfirmed
 	result.Outcome.Proof = proof
-	divides := task.Ticket.Type == wire.Split || !w.config.Plan.Opaque && task.Parts > 0 && w.random.IntN(3) > 0
+	divides := task.Parts > 0 && w.random.IntN(4) > 0
 	switch {
 	case w.faulty && task.Attempt < 2 && w.random.IntN(10) == 0:
 		*result = wire.Result{End: wire.Failed, Reason: "crashed"}
+	case w.faulty && task.Artefact != "" && w.search.view.Root().Failures() == 0 && w.random.IntN(50) == 0:
+		*result = wire.Result{End: wire.Stopped, ArtefactLost: true}
 	case w.faulty && w.random.IntN(10) == 0:
 		result.End = wire.Stopped
 	case divides && to-from > 1:
+		artefact := task.Artefact
+		if w.seed%4 < 2 && w.random.IntN(4) == 0 {
+			artefact = string(rune('A' + w.random.IntN(3)))
+			proof.ArtefactHash = artefact
+		}
 		for from < to {
-			end := from + 1 + byte(w.random.IntN(min(int(to-from), int(task.Node[1]-task.Node[0])/2)))
+			end := from + 1 + byte(w.random.IntN(min(int(to-from), int(node[1]-node[0])/2)))
 			// Parts with nothing below the cutoff are left out, as a solver would prune them.
-			if _, value := w.least(from, end); value < proof.Cutoff {
-				proof.Children = append(proof.Children, wire.Child{Node: []byte{from, end}, Bound: value - float64(w.random.IntN(100))})
+			if _, value := w.least(from, end); value < proof.Cutoff && (!lies || w.random.IntN(2) == 0) {
+				proof.Children = append(proof.Children, wire.Child{Node: coded([]byte{from, end}, artefact), Bound: value - float64(w.random.IntN(100)), Estimate: new(w.random.NormFloat64())})
 			}
 			from = end
 		}
 		if proof.Children == nil {
 			proof.Bound = inf
 		}
-	case task.Ticket.Type == wire.Split, task.Budget > 0 && w.random.IntN(3) == 0:
-	case least < proof.Cutoff:
+	case task.Budget > 0 && w.random.IntN(3) == 0:
+	case least < proof.Cutoff && !lies:
 		w.find(task, at)
 		proof.Bound = least
 	default:
@@ -140,7 +178,7 @@ func (w *world) step() {
 		slots = []int{0, 1, 2, 8, 8, 8}[int(w.now/(10*time.Second)+time.Duration(w.seed))%6]
 	}
 	w.tasks = append(w.tasks, w.search.Step(w.now, slots).Start...)
-	if active := len(w.search.active(anyTask)); active > slots {
+	if active := w.search.busy; active > slots {
 		w.t.Fatalf("seed %d: %d tasks on %d slots", w.seed, active, slots)
 	}
 }
@@ -156,6 +194,9 @@ func (w *world) deliver() {
 	}
 	switch {
 	case roll < 85:
+		if result := report.Result; result != nil && (result.End == wire.Failed || result.ArtefactLost) {
+			w.last.Bound = -inf // The progress of such a task is taken back.
+		}
 		w.search.Apply(w.now, report)
 	case report.Result != nil:
 		w.search.Lose(report.Ticket.ID)
@@ -185,53 +226,94 @@ func (w *world) check() {
 	}
 	w.last = status
 
-	nodes, _ := s.tree.levels(len(s.tree.nodes))
-	leaves := 0
+	nodes, _ := s.tree.Levels(s.view.Size())
+	var leaves [][]byte
+	named := map[string]bool{}
 	for _, n := range nodes {
-		if _, least := w.least(n.Data[0], n.Data[1]); n.bound > least {
-			w.t.Fatalf("seed %d: node %v has the bound %v and holds %v", w.seed, n.Data, n.bound, least)
+		occupied := slices.ContainsFunc(s.tasks, func(t *task) bool { return t.Node == n && t.occupies })
+		if waits := n.Leaf() && !occupied && !n.Hopeless(); occupied != n.Occupied() || waits != n.Waiting() {
+			w.t.Fatalf("seed %d: node %+v has a task: %v", w.seed, n, occupied)
 		}
-		running := len(s.active(func(t *task) bool { return t.node == n }))
-		if n.leaf() {
-			leaves++
+		data, _ := s.tree.Content(n)
+		if data == nil && !n.Leaf() {
+			continue
 		}
-		if waits := n.leaf() && running == 0 && !n.parked; running != n.active || waits != (n.place >= 0) {
-			w.t.Fatalf("seed %d: node %v has %d tasks, counts %d, and has place %d in the frontier", w.seed, n.Data, running, n.active, n.place)
+		data = coded(data, n.Artefact())
+		if _, least := w.least(data[0], data[1]); n.Bound() > least {
+			w.t.Fatalf("seed %d: node %v has the bound %v and holds %v", w.seed, data, n.Bound(), least)
+		}
+		if n.Leaf() {
+			leaves = append(leaves, data)
+		}
+		if n.Artefact() != "" {
+			named[n.Artefact()] = true
 		}
 	}
-	if len(nodes) != len(s.tree.nodes) || leaves != status.Open {
-		w.t.Fatalf("seed %d: %d nodes and %d leaves, counted as %d and %d", w.seed, len(nodes), leaves, len(s.tree.nodes), status.Open)
+	if len(nodes) != s.view.Size() || len(leaves) != status.Open || !slices.Equal(slices.Sorted(maps.Keys(named)), s.Artefacts()) {
+		w.t.Fatalf("seed %d: %d nodes, %d leaves and the artefacts %v, counted as %d, %d and %v",
+			w.seed, len(nodes), len(leaves), named, s.view.Size(), status.Open, s.Artefacts())
 	}
 	for at, value := range w.values {
-		// An open node holds a solution as a leaf, or keeps it in reserve if its children were cut off by a lost one.
-		covers := func(n *node) bool {
-			return !n.closed && contains(n.Data, []byte{byte(at)}) && (n.leaf() || n.Rest <= value)
-		}
-		if value < s.cutoff() && !slices.ContainsFunc(nodes, covers) {
-			w.t.Fatalf("seed %d: no open node covers the value %v", w.seed, value)
+		// Above pruned, a divided node may keep a solution in reserve, as its children were cut off by a lost one.
+		covers := func(leaf []byte) bool { return contains(leaf, []byte{byte(at)}) }
+		if value < min(s.cutoff(), w.pruned) && !slices.ContainsFunc(leaves, covers) {
+			w.t.Fatalf("seed %d: no leaf holds the value %v", w.seed, value)
 		}
 	}
 }
 
-func TestInvariantsHoldOnAFaultyNetwork(t *testing.T) {
-	verdicts := map[Verdict]int{}
-	for seed := range uint64(600) {
-		w := newWorld(t, seed)
-		for steps := 0; w.last.Verdict == Undecided; steps++ {
-			if w.faulty = steps < 400; steps > 5000 {
-				t.Fatalf("seed %d: no verdict on a sound network: %+v", seed, w.last)
-			}
-			w.step()
+// run plays the world to its verdict, and reports whether brute force agrees with that.
+func (w *world) run() (right bool) {
+	for steps := 0; w.last.Verdict == Undecided; steps++ {
+		w.faulty = steps < 400
+		if steps > 20_000 {
+			w.t.Fatalf("seed %d: no verdict on a sound network: %+v", w.seed, w.last)
+		}
+		w.step()
+		if w.lying {
+			w.last = w.search.Status()
+		} else {
 			w.check()
 		}
-		verdicts[w.last.Verdict]++
-		_, least := w.least(0, byte(len(w.values)))
-		optimal := w.last.Verdict == Optimal && (w.last.Objective == least || wire.Gap(w.last.Objective, w.last.Bound) <= w.config.Gap)
-		if !optimal && (w.last.Verdict != Infeasible || least < inf) || w.last.Alarms > 0 {
-			t.Fatalf("seed %d: %+v with the optimum %v", seed, w.last, least)
+	}
+	_, least := w.least(0, byte(len(w.values)))
+	if w.last.Verdict == Optimal {
+		return w.last.Objective == least || wire.Gap(w.last.Objective, least) <= w.config.Gap
+	}
+	return w.last.Verdict == Infeasible && least == inf
+}
+
+func playWorlds(t *testing.T, changes ...func(*Config)) {
+	verdicts := map[Verdict]int{}
+	for seed := range uint64(600) {
+		w := newWorld(t, seed, changes...)
+		if !w.run() || w.last.Alarms > 0 {
+			t.Fatalf("seed %d: %+v with the optimum %v", seed, w.last, slices.Min(w.values))
 		}
+		verdicts[w.last.Verdict]++
 	}
 	if verdicts[Optimal] < 100 || verdicts[Infeasible] < 100 {
 		t.Errorf("the worlds were one-sided: %v", verdicts)
+	}
+}
+
+func TestInvariantsHoldOnAFaultyNetwork(t *testing.T) { playWorlds(t) }
+
+func TestAProofIsAsStrongAsItsWeakestPart(t *testing.T) {
+	var strong, wrong int
+	for seed := range uint64(1500) {
+		w := newWorld(t, seed)
+		w.lying = true
+		switch right := w.run(); {
+		case w.last.Level >= wire.Safe && !right:
+			t.Fatalf("seed %d: %+v with the optimum %v", seed, w.last, slices.Min(w.values))
+		case w.last.Level >= wire.Safe:
+			strong++
+		case !right:
+			wrong++
+		}
+	}
+	if strong < 100 || wrong < 50 {
+		t.Errorf("only %d proofs were safe, and %d wrong", strong, wrong)
 	}
 }

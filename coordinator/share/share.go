@@ -73,7 +73,8 @@ func Divide(slots int, jobs []Job) (due []int, trial int) {
 		for _, i := range rest[:size] {
 			// A job that is too large for the whole cluster holds up no other.
 			if need := jobs[i].Demand(); jobs[i].Exclusive && due[i] == 0 && need <= slots {
-				if blocked = blocked || need > free; !blocked {
+				blocked = blocked || need > free
+				if !blocked {
 					due[i], free = need, free-need
 				}
 			}
@@ -86,11 +87,11 @@ func Divide(slots int, jobs []Job) (due []int, trial int) {
 
 // fill deals slots evenly to those of the chosen jobs that can share, each up to its ceiling, and returns the rest.
 func fill(due []int, free int, jobs []Job, chosen []int, ceiling func(Job) int) int {
-	sated := func(i int) bool { return jobs[i].Exclusive || due[i] >= ceiling(jobs[i]) }
-	for hungry := slices.DeleteFunc(slices.Clone(chosen), sated); len(hungry) > 0 && free > 0; hungry = slices.DeleteFunc(hungry, sated) {
-		helping := max(1, free/len(hungry))
-		for _, i := range hungry {
-			extra := min(helping, ceiling(jobs[i])-due[i], free)
+	satisfied := func(i int) bool { return jobs[i].Exclusive || due[i] >= ceiling(jobs[i]) }
+	for unsatisfied := slices.DeleteFunc(slices.Clone(chosen), satisfied); len(unsatisfied) > 0 && free > 0; unsatisfied = slices.DeleteFunc(unsatisfied, satisfied) {
+		portion := max(1, free/len(unsatisfied))
+		for _, i := range unsatisfied {
+			extra := min(portion, ceiling(jobs[i])-due[i], free)
 			due[i], free = due[i]+extra, free-extra
 		}
 	}

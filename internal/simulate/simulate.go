@@ -4,7 +4,7 @@
 // time that it has used. The processes take turns on the real cores, and are suspended in between.
 //
 // Virtual time advances in rounds. A report is stamped with its slot's clock, and reaches the search a latency later.
-// Incumbents and stop orders reach a running task only at the start of its next turn. So a task never knows anything
+// Incumbents and orders reach a running task only at the start of its next turn. So a task never knows anything
 // too early, and the error, which is at most a round, makes the simulation the slower.
 package simulate
 
@@ -14,7 +14,7 @@ import (
 	"errors"
 	"runtime"
 	"slices"
-	"strconv"
+	"sync"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -56,12 +56,16 @@ type cluster struct {
 	// queue has the tasks that wait for a slot, and mail the reports on their way, in order of arrival.
 	queue []sent[*wire.Task]
 	mail  []sent[*wire.Report]
+	// asked has the time at which each task hears that its open nodes are wanted.
+	asked map[uint64]time.Duration
 	// board has the incumbents, each with the time from which slots can see it.
 	board []sent[wire.Solution]
 
-	instance    []byte
-	pool        []byte
-	poolVersion uint64
+	instance []byte
+	// blobs is the object store, with pools and artefacts. Slots read it from their own goroutines.
+	blobs       sync.Map
+	pool        search.PoolChain
+	retiredPool []string
 }
 
 // sent is a message with its time of arrival.
@@ -77,7 +81,7 @@ func Run(ctx context.Context, config Config, job coordinator.Submission, seen fu
 	}
 	config.Cores = cmp.Or(config.Cores, runtime.GOMAXPROCS(0))
 	config.Logger = cmp.Or(config.Logger, hclog.NewNullLogger())
-	c := &cluster{config: config, job: job, now: job.Spent}
+	c := &cluster{config: config, job: job, now: job.Spent, asked: map[uint64]time.Duration{}}
 	defer c.close()
 	began := time.Now()
 	if err := c.open(ctx); err != nil {
@@ -156,6 +160,7 @@ func (c *cluster) advance(end time.Duration) error {
 		if result := report.Result; result != nil {
 			c.config.Logger.Debug("task ended", "at", c.now, "task", report.Ticket.ID, "type", report.Ticket.Type, "name", report.Ticket.Name,
 				"elapsed", result.Elapsed, "end", result.End, "reason", result.Reason, "nodes", result.Outcome.Nodes, "exhausted", result.Outcome.Exhausted)
+			delete(c.asked, report.Ticket.ID)
 			if err := c.sharePool(); err != nil {
 				return err
 			}
@@ -212,10 +217,11 @@ func (c *cluster) step() {
 	commands := c.search.Step(c.now, c.config.Slots)
 	for _, task := range commands.Start {
 		task.Kind, task.Instance, task.Options = c.job.Kind.Name(), "instance", c.job.Spec.Options
-		if c.pool != nil {
-			task.Pool = strconv.FormatUint(c.poolVersion, 10)
-		}
+		c.pool.Attach(task)
 		c.queue = append(c.queue, sent[*wire.Task]{arrival, task})
+	}
+	for _, id := range commands.AskBack {
+		c.asked[id] = arrival
 	}
 	for _, id := range commands.Stop {
 		if at := slices.IndexFunc(c.queue, func(t sent[*wire.Task]) bool { return t.message.Ticket.ID == id }); at >= 0 {
@@ -231,10 +237,32 @@ func (c *cluster) step() {
 	}
 }
 
-func (c *cluster) sharePool() (err error) {
-	if entries, version := c.search.Pool(); version != c.poolVersion {
-		c.pool, err = wire.Encode(entries)
-		c.poolVersion = version
+func (c *cluster) sharePool() error {
+	list, next := c.search.NextPool(c.pool)
+	if list == nil {
+		return nil
 	}
-	return err
+	data, err := wire.Encode(list)
+	if err != nil {
+		return err
+	}
+	hash := wire.Hash(data)
+	c.blobs.Store(hash, data)
+	next.Hashes = append(next.Hashes, hash)
+	if len(next.Hashes) == 1 {
+		// Tasks that are on their way may still name the chain that ends here, but none names the one before.
+		for _, old := range c.retiredPool {
+			c.blobs.Delete(old)
+		}
+		c.retiredPool = c.pool.Hashes
+	}
+	c.pool = next
+	return nil
+}
+
+func (c *cluster) blob(_ context.Context, hash string) ([]byte, error) {
+	if data, found := c.blobs.Load(hash); found {
+		return data.([]byte), nil
+	}
+	return nil, slot.ErrUnusable
 }

@@ -52,16 +52,17 @@ func (scripted) Check(solution []byte) (float64, error) {
 	return float64(solution[0]), nil
 }
 
-func (scripted) Plan(jobs.Options) jobs.Plan { return jobs.Plan{Bound: 0, Opaque: true, Leaf: "leaf"} }
+func (scripted) Plan(jobs.Options) jobs.Plan {
+	return jobs.Plan{Bound: 0, Leaf: jobs.Setting{Name: "leaf", SoftBudget: true}}
+}
 
 func (s scripted) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	outcome := wire.Outcome{Proof: &wire.Proof{Cutoff: math.Inf(1)}}
 	switch {
-	case task.Ticket.Type == wire.Split && len(task.Node) == 0:
+	case len(task.Node) == 0:
 		for i, script := range s.leaves {
 			outcome.Proof.Children = append(outcome.Proof.Children, wire.Child{Node: []byte{script, byte(i)}})
 		}
-	case task.Ticket.Type == wire.Split:
 	case task.Node[0] == works:
 		for env.Elapsed() < work {
 			runtime.Gosched()

@@ -26,6 +26,7 @@ type virtualSlot struct {
 	// seen counts the entries of the board that the task has been told of.
 	seen       int
 	incumbents chan wire.Solution
+	asked      chan struct{}
 	stop       context.CancelFunc
 	// ended is nil until the task's first turn, and closes after its result is in the outbox.
 	ended chan struct{}
@@ -39,6 +40,7 @@ func (s *virtualSlot) take(task sent[*wire.Task]) {
 	s.clock = max(s.clock, task.at)
 	s.began, s.offset = s.clock, s.clock-s.process.Used()
 	s.incumbents = make(chan wire.Solution, 1)
+	s.asked = make(chan struct{}, 1)
 }
 
 func (s *virtualSlot) read() time.Duration { return s.process.Used() + s.offset }
@@ -46,6 +48,9 @@ func (s *virtualSlot) read() time.Duration { return s.process.Used() + s.offset 
 // turn runs the slot's task until it ends or the slot's clock reaches the given time.
 func (s *virtualSlot) turn(end time.Duration) {
 	s.hear()
+	if at, asked := s.cluster.asked[s.task.Ticket.ID]; asked && at <= s.clock && len(s.asked) == 0 {
+		s.asked <- struct{}{}
+	}
 	s.process.Resume()
 	if s.ended == nil {
 		s.launch()
@@ -83,7 +88,7 @@ func (s *virtualSlot) hear() {
 
 func (s *virtualSlot) launch() {
 	ctx, stop := context.WithCancel(context.Background())
-	task, ended, pool := s.task, make(chan struct{}), s.cluster.pool
+	task, ended := s.task, make(chan struct{})
 	s.stop, s.ended = stop, ended
 	send := func(report wire.Report) {
 		report.Ticket = task.Ticket
@@ -93,7 +98,9 @@ func (s *virtualSlot) launch() {
 	}
 	link := slot.Link{
 		Instance:   func(context.Context, string) ([]byte, error) { return s.cluster.instance, nil },
-		Pool:       func(context.Context, string) ([]byte, error) { return pool, nil },
+		Pool:       s.cluster.blob,
+		Artefact:   s.cluster.blob,
+		Asked:      s.asked,
 		Incumbents: s.incumbents,
 		Solution:   func(solution wire.Solution, _ time.Duration) { send(wire.Report{Solution: &solution}) },
 		Progress:   func(progress wire.Progress, _ time.Duration) { send(wire.Report{Progress: &progress}) },
@@ -103,6 +110,9 @@ func (s *virtualSlot) launch() {
 		defer stop()
 		result := s.process.Run(ctx, task, link)
 		result.Elapsed = max(s.read()-s.began, 0)
+		if hash, content := result.Outcome.Proof.DetachArtefact(); hash != "" {
+			s.cluster.blobs.Store(hash, content)
+		}
 		send(wire.Report{Result: &result})
 	}()
 }

@@ -52,14 +52,14 @@ func (m Methods[W]) Option() jobs.Option {
 // Plan takes a bound that is known without solving, and the time for a neighbourhood task.
 func (m Methods[W]) Plan(options jobs.Options, bound float64, effort time.Duration) jobs.Plan {
 	chosen := options["method"]
-	plan := jobs.Plan{Bound: bound, Leaf: heuristics, Effort: effort, Patience: 24}
+	plan := jobs.Plan{Bound: bound, Leaf: jobs.Setting{Name: heuristics}, Effort: effort, Patience: 24}
 	if at := slices.IndexFunc(m.Exact, func(e Exact[W]) bool { return e.Name == chosen }); at >= 0 {
-		plan.Leaf = chosen
+		plan.Leaf.Name = chosen
 		return plan
 	}
 	together := chosen == "" || chosen == all
 	if together && len(m.Exact) > 0 {
-		plan.Leaf = m.Exact[0].Name
+		plan.Leaf.Name = m.Exact[0].Name
 	}
 	for _, n := range m.Neighbourhoods {
 		// One that improves solutions needs those that construct them.

@@ -56,7 +56,7 @@ func (r *Run) SearchMIP(m *model.Model, below float64, found func(x []float64)) 
 // when the task is stopped or enough says so. A point that reaches known, a bound already proven, counts as optimal.
 func (r *Run) ProveMIP(m *model.Model, known float64, enough func() bool, found func(x []float64)) (bound float64, done bool, err error) {
 	options := highs.Options{"mip_heuristic_run_feasibility_jump": "false"}
-	if r.Task.Attempt > 0 {
+	if r.Task.Care() > 0 {
 		options["presolve"] = "off"
 	}
 	bound = known

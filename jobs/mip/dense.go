@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs"
-	"github.com/coppice-solver/coppice/jobs/mip/blackbox"
 	"github.com/coppice-solver/coppice/jobs/mip/dense"
 	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/shared/wire"
@@ -25,6 +24,8 @@ const (
 	cutsMustGain = 3
 	// searchShare is the share of a budget after which a search begins to hand back its subtrees.
 	searchShare = 2.0 / 3
+	// idleHaste is how many times sooner it does so while slots are idle.
+	idleHaste = 10
 )
 
 // denseTree is the dense solver with the record of its trials.
@@ -32,6 +33,8 @@ type denseTree struct {
 	*dense.Solver
 	// refusals counts the nodes since the last that it took.
 	refusals int
+	// suits says that it kept the node of its last trial.
+	suits bool
 }
 
 func newDenseTree(f *form.Standard, options jobs.Options) *denseTree {
@@ -49,9 +52,9 @@ func fitsDense(f *form.Standard) bool {
 // offerDense lets the dense tree have a task of the tree if it suits, and reports whether it took it.
 func (r *run) offerDense(node form.Node) (wire.Outcome, bool) {
 	switch {
-	case r.dense == nil || r.task.Ticket.Name != blackbox.Leaf || r.task.Attempt > 0 || r.task.Parts == 0:
+	case r.dense == nil || r.task.Care() > 0 || r.task.Parts == 0:
 		return wire.Outcome{}, false
-	case r.task.Yields:
+	case r.dense.suits && len(node.Changes) > 0:
 		return r.continueDense(node)
 	}
 	// Where trials keep failing, they are made ever more seldom: on the 1st, 2nd, 4th, 8th node and so on.
@@ -60,6 +63,7 @@ func (r *run) offerDense(node form.Node) (wire.Outcome, bool) {
 		return wire.Outcome{}, false
 	}
 	outcome, keeps := r.tryDense(node)
+	r.dense.suits = keeps
 	if keeps {
 		r.dense.refusals = 0
 	}
@@ -68,7 +72,11 @@ func (r *run) offerDense(node form.Node) (wire.Outcome, bool) {
 
 // continueDense works on a node that an earlier dense search handed back, and reports whether it could.
 func (r *run) continueDense(node form.Node) (wire.Outcome, bool) {
-	result := r.dense.Search(node, r.Cuts(), time.Duration(searchShare*float64(r.task.Budget)), r)
+	deadline := time.Duration(searchShare * float64(r.task.Budget))
+	if r.task.Idle {
+		deadline /= idleHaste
+	}
+	result := r.dense.Search(node, r.Cuts(), deadline, r)
 	could := true
 	if dense.Stuck(node, result) {
 		could = result.Open[0].Resumable
@@ -77,7 +85,7 @@ func (r *run) continueDense(node form.Node) (wire.Outcome, bool) {
 	return r.outcomeOf(result), could
 }
 
-// tryDense gives the dense tree a short trial on a node, and reports whether it should keep the node. The split of the
+// tryDense gives the dense tree a short trial on a node, and reports whether it should keep the node. The trial of the
 // root also makes the cuts, which its outcome carries either way.
 func (r *run) tryDense(node form.Node) (outcome wire.Outcome, keeps bool) {
 	isRoot, patience := len(node.Changes) == 0, leafPatience
@@ -102,7 +110,6 @@ func (r *run) tryDense(node form.Node) (outcome wire.Outcome, keeps bool) {
 	keeps = seconds <= patience
 	if keeps {
 		outcome = r.outcomeOf(result)
-		outcome.Proof.Work = time.Duration(seconds * float64(time.Second))
 	}
 	outcome.Pool = pool
 	return outcome, keeps

@@ -124,7 +124,7 @@ func TestBigMGatesDoNotLeak(t *testing.T) {
 // Whatever a task proves of its node must hold for every solution in that node, and its children must hold the rest.
 func TestEveryProofHoldsForEverySolution(t *testing.T) {
 	splits := 0
-	for seed := range miptest.Seeds(80) {
+	for seed := range miptest.Seeds(160) {
 		b := miptest.RandomModel(rand.New(rand.NewPCG(seed, 2)))
 		instance := NewInstance(b.Finish())
 		if math.IsInf(b.Optimum(), -1) {

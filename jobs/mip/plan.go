@@ -14,27 +14,35 @@ const baseline = "baseline"
 func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 	f := in.form()
 	plan := jobs.Plan{
-		Root: f.Codec().Encode(nil), Bound: -inf, Opaque: true, Contains: in.contains, Repair: lns.Repair,
+		Root: f.Codec().Encode(nil), Bound: -inf, Contains: in.contains, Repair: lns.Repair,
 		Effort: blackbox.SubMIPEffort(f), Silence: blackbox.Silence(f),
 	}
 	switch {
 	case options.Bool("baseline", false):
-		plan.Racers, plan.Silence = []string{baseline}, 0
+		plan.Racers, plan.Silence = opaque(baseline), 0
 	case len(f.Integers) == 0:
-		plan.Racers = blackbox.LPRacers
+		plan.Racers = opaque(blackbox.LPRacers...)
 	default:
 		undivided, dense := options.Bool("undivided", true), options.Bool("dense", true)
 		if undivided {
-			plan.Racers = blackbox.MIPRacers
+			plan.Racers = opaque(blackbox.MIPRacers...)
 		}
 		if options.Bool("tree", true) || !undivided {
-			plan.Leaf, plan.MayYield = blackbox.Leaf, dense && fitsDense(f)
+			plan.Leaf = jobs.Setting{Name: blackbox.Leaf, SoftBudget: true}
 		}
 		if options.Bool("lns", true) {
 			plan.Neighbourhoods = neighbourhoods(f, dense)
 		}
 	}
 	return plan
+}
+
+// opaque returns the settings of whole solves by HiGHS.
+func opaque(names ...string) (settings []jobs.Setting) {
+	for _, name := range names {
+		settings = append(settings, jobs.Setting{Name: name, Opaque: true})
+	}
+	return settings
 }
 
 func neighbourhoods(f *form.Standard, dense bool) (list []jobs.Neighbourhood) {

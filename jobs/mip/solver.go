@@ -47,29 +47,18 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 		return r.outcomeOf(form.NoSolution()), nil
 	}
 	node := form.Node{Changes: changes, Bound: task.Bound}
-	dense, done := r.offerDense(node)
-	if done {
-		return dense, nil
+	if task.Ticket.Name == blackbox.Leaf {
+		return r.searchLeaf(node)
 	}
-	var result *form.Result
-	switch task.Ticket.Type {
-	case wire.Solve:
-		result, err = s.blackbox.Solve(r.wholeSolve(node), r)
-	case wire.Split:
-		result, err = s.blackbox.Split(node, task.Parts, r)
-	default:
-		err = fmt.Errorf("a MIP has no task of type %d", task.Ticket.Type)
-	}
-	outcome := r.outcomeOf(result)
-	outcome.Pool = dense.Pool
-	return outcome, err
+	result, err := s.blackbox.Solve(r.wholeSolve(node), r)
+	return r.outcomeOf(result), err
 }
 
 // wholeSolve says how HiGHS is to do a Solve task.
 func (r *run) wholeSolve(node form.Node) blackbox.Request {
 	task := r.task
 	request := blackbox.Request{
-		Changes: node.Changes, Gap: task.Gap, Seed: task.Seed, Setting: task.Ticket.Name, User: forHighs(r.options), Attempt: task.Attempt,
+		Changes: node.Changes, Gap: task.Gap, Seed: task.Seed, Setting: task.Ticket.Name, User: forHighs(r.options), Attempt: task.Care(),
 		// Only the root holds every incumbent. A leaf keeps its first cutoff, and the coordinator prunes it by its bound.
 		TakeIncumbents: len(node.Changes) == 0,
 	}
@@ -79,10 +68,6 @@ func (r *run) wholeSolve(node form.Node) blackbox.Request {
 		request.TakeIncumbents = false
 	case blackbox.Defaults:
 		request.RationSubMIPs = r.options.Bool("lns", true) && task.Slots > 1
-	case blackbox.Leaf:
-		if task.Settled {
-			request.Setting = blackbox.Lean
-		}
 	}
 	return request
 }
@@ -118,7 +103,7 @@ func (r *run) outcomeOf(result *form.Result) wire.Outcome {
 	proof := outcome.Proof
 	proof.Unbounded = result.Unbounded
 	for _, node := range result.Open {
-		child := wire.Child{Node: r.form.Codec().Encode(node.Changes), Bound: r.form.Lattice.RoundUp(node.Bound), Yields: node.Resumable}
+		child := wire.Child{Node: r.form.Codec().Encode(node.Changes), Bound: r.form.Lattice.RoundUp(node.Bound)}
 		proof.Children = append(proof.Children, child)
 	}
 	return outcome

@@ -2,8 +2,6 @@ package queue
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -13,6 +11,8 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/coppice-solver/coppice/shared/wire"
 )
 
 // Shared owns the blobs that belong to no one job: the instances.
@@ -50,10 +50,7 @@ type BlobKey struct {
 }
 
 // Hash is the name under which content is stored.
-func Hash(content []byte) string {
-	sum := sha256.Sum256(content)
-	return hex.EncodeToString(sum[:])
-}
+func Hash(content []byte) string { return wire.Hash(content) }
 
 func (k BlobKey) subject(piece string) string {
 	return blobPrefix + k.Hash + "." + k.Owner + "." + piece

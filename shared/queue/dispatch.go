@@ -47,9 +47,21 @@ func (t *Term) Send(ctx context.Context, task *wire.Task) (overflow string, err 
 // Stop tells all workers to stop some tasks. The order may be lost, so replies to heartbeats must repeat it.
 func (t *Term) Stop(tasks []wire.TaskRef) {
 	for some := range slices.Chunk(tasks, stopsPerMessage) {
-		if data, err := wire.Encode(wire.Stop{Term: t.Number(), Tasks: some}); err == nil && t.Held() {
-			_ = t.q.nc.Publish(stopSubject, data)
-		}
+		t.broadcast(wire.Stop{Tasks: some})
+	}
+}
+
+// AskBack tells all workers that the open nodes of some tasks are wanted. It may be lost, as Stop may.
+func (t *Term) AskBack(tasks []wire.TaskRef) {
+	for some := range slices.Chunk(tasks, stopsPerMessage) {
+		t.broadcast(wire.Stop{AskBack: some})
+	}
+}
+
+func (t *Term) broadcast(order wire.Stop) {
+	order.Term = t.Number()
+	if data, err := wire.Encode(order); err == nil && t.Held() {
+		_ = t.q.nc.Publish(stopSubject, data)
 	}
 }
 

@@ -16,7 +16,7 @@
 // Three subjects store nothing:
 //
 //	coppice.heartbeat    request and reply; a refusal travels in the header Coppice-Refusal, which every version reads
-//	coppice.stop         stop orders, to all workers
+//	coppice.stop         stop orders and requests for open nodes, to all workers
 //	coppice.stored.JOB   the server's echo of each report that it has stored
 //
 // Tasks, reports, heartbeats and stop orders are in package wire's format. The lease has a version of its own, and

@@ -121,21 +121,38 @@ func (q *Queue) Report(ctx context.Context, report *wire.Report) error {
 	if err != nil {
 		return err
 	}
-	for warned := false; ; warned = true {
+	return q.whenThereIsRoom(ctx, "a report", report.Ticket, func() error {
 		msg, _, err := pack(reportPrefix+job, data, func(hash string) error {
 			return q.writeBlob(ctx, q.store, BlobKey{Owner: job, Hash: hash}, data)
 		})
-		if err == nil {
-			err = q.store(ctx, msg)
+		if err != nil {
+			return err
 		}
+		return q.store(ctx, msg)
+	})
+}
+
+// PutArtefact stores what a task's children build on as a blob of its job, under its Hash. It keeps trying as Report does.
+func (q *Queue) PutArtefact(ctx context.Context, ticket wire.Ticket, hash string, content []byte) error {
+	key := BlobKey{Owner: ticket.Job, Hash: hash}
+	if err := key.check(); err != nil {
+		return err
+	}
+	return q.whenThereIsRoom(ctx, "an artefact", ticket, func() error { return q.writeBlob(ctx, q.store, key, content) })
+}
+
+// whenThereIsRoom repeats a task's write for as long as storage is full.
+func (q *Queue) whenThereIsRoom(ctx context.Context, what string, ticket wire.Ticket, write func() error) error {
+	for warned := false; ; warned = true {
+		err := write()
 		if err == nil {
 			return nil
 		}
 		if !errors.Is(err, ErrStorage) {
-			return fmt.Errorf("store a report: %w", err)
+			return fmt.Errorf("store %s: %w", what, err)
 		}
 		if !warned {
-			q.log.Warn("a report waits for room", "job", job, "task", report.Ticket.ID, "error", err)
+			q.log.Warn(what+" waits for room", "job", ticket.Job, "task", ticket.ID, "error", err)
 		}
 		wait.For(ctx, time.Second)
 	}

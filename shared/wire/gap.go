@@ -6,6 +6,9 @@ import "math"
 // The absolute part is HiGHS' own absolute gap; the relative part covers rounding in large objectives.
 func Resolution(objective float64) float64 { return 1e-6 + 1e-12*math.Abs(objective) }
 
+// Better reports whether an objective is below another by more than rounding.
+func Better(objective, than float64) bool { return objective+Resolution(objective) < than }
+
 // Cutoff is the value that a solution must lie below to matter, given the incumbent and the job's relative gap.
 // A node whose bound reaches it is closed. For a gap of at most 1 it never rises as the incumbent falls.
 func Cutoff(incumbent, gap float64) float64 {

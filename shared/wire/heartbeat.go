@@ -19,7 +19,13 @@ type Heartbeat struct {
 	Running []Running `cbor:"8,keyasint,omitempty"`
 	// Leaving says that the worker takes no more tasks and is about to exit.
 	Leaving bool `cbor:"9,keyasint,omitempty"`
+	// Contract is that of the worker's build.
+	Contract int `cbor:"10,keyasint,omitempty"`
 }
+
+// Contract rises when tasks gain a field that a worker must not skip. The leader turns away a worker with a lower one.
+// Unlike Version it leaves stored reports readable. 1 brought artefacts.
+const Contract = 1
 
 // Running is one task in a Heartbeat.
 type Running struct {
@@ -36,12 +42,16 @@ type HeartbeatReply struct {
 	Stop []TaskRef `cbor:"2,keyasint,omitempty"`
 	// Refusal, if not empty, says why the worker cannot serve this cluster. The worker exits with it.
 	Refusal string `cbor:"3,keyasint,omitempty"`
+	// AskBack repeats Stop.AskBack in the same way.
+	AskBack []TaskRef `cbor:"4,keyasint,omitempty"`
 }
 
 // Stop is broadcast to all workers, to end tasks without waiting for their next heartbeat.
 type Stop struct {
 	Term  uint64    `cbor:"1,keyasint"`
 	Tasks []TaskRef `cbor:"2,keyasint"`
+	// AskBack names tasks that need not stop, but whose open nodes idle slots are waiting for.
+	AskBack []TaskRef `cbor:"3,keyasint,omitempty"`
 }
 
 // TaskRef names a task across jobs.

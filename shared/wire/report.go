@@ -40,7 +40,7 @@ const (
 	Failed
 )
 
-// Result closes a task. A task that was killed has only End, Reason and Elapsed.
+// Result closes a task. A task that was killed has no Outcome.
 type Result struct {
 	End End `cbor:"1,keyasint"`
 	// Reason says what went wrong, in words for the user.
@@ -49,6 +49,9 @@ type Result struct {
 	Outcome Outcome       `cbor:"4,keyasint"`
 	// ArtefactLost says that the task stopped because the object store no longer has its artefact.
 	ArtefactLost bool `cbor:"5,keyasint,omitempty"`
+	// Killed says that the slot was ended from outside, by the system or for breaking a limit. Unlike an error or a crash,
+	// that casts no doubt on the bound that the task had reported.
+	Killed bool `cbor:"6,keyasint,omitempty"`
 }
 
 // Outcome is what a solver learned. The zero value claims nothing.
@@ -64,7 +67,7 @@ type Outcome struct {
 // Proof is what a subtree task established about the solutions of its node that lie below Cutoff.
 //
 // The coordinator credits the node with min(Bound, Cutoff) and no more. So a proof that leans on a solution which never
-// became durable does not close its node.
+// became durable does not close its node. Number 6 is retired.
 type Proof struct {
 	// Cutoff is the least value that the task pruned with, or +Inf.
 	Cutoff float64 `cbor:"1,keyasint"`
@@ -76,8 +79,6 @@ type Proof struct {
 	Unbounded bool `cbor:"4,keyasint,omitempty"`
 	// Final says that the kind has no way to raise this node's bound, as with a purely heuristic method.
 	Final bool `cbor:"5,keyasint,omitempty"`
-	// Work is an estimate of the slot time that the children will take, or zero. It only steers the sharing of slots.
-	Work time.Duration `cbor:"6,keyasint,omitempty"`
 
 	// Errands, in place of children, are pieces of work that the node waits for, such as parts of a pricing problem.
 	// Each goes out as a Solve task, and is done when that gives an Answer; it may leave a rest as further errands.
@@ -98,13 +99,24 @@ type Proof struct {
 	ArtefactHash string `cbor:"11,keyasint,omitempty"`
 }
 
-// Child is an open node that a task hands back.
+// DetachArtefact puts ArtefactHash in the place of Artefact, and returns what the caller must store before it passes the
+// proof on. The hash is empty if there is nothing to store. The proof may be nil.
+func (p *Proof) DetachArtefact() (hash string, content []byte) {
+	if p == nil {
+		return "", nil
+	}
+	if len(p.Artefact) > 0 && len(p.Children) > 0 {
+		hash, content = Hash(p.Artefact), p.Artefact
+	}
+	p.Artefact, p.ArtefactHash = nil, hash
+	return hash, content
+}
+
+// Child is an open node that a task hands back. Its bytes may stand for a bundle of many. Number 3 is retired.
 type Child struct {
 	// Node describes the child's whole subproblem, without reference to its parent. It may refer to its artefact.
 	Node  []byte  `cbor:"1,keyasint"`
 	Bound float64 `cbor:"2,keyasint"`
 	// Estimate is a guess at the child's best objective, or nil. It only steers the order in which nodes go out.
 	Estimate *float64 `cbor:"4,keyasint,omitempty"`
-	// Yields says that Solve tasks on the child hand back their open nodes, although the plan is opaque.
-	Yields bool `cbor:"3,keyasint,omitempty"`
 }

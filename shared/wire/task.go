@@ -2,14 +2,14 @@ package wire
 
 import "time"
 
-// TaskType says what a task is to do. Solve and Split are the two forms of a subtree task.
+// TaskType says what a task is to do.
 type TaskType uint8
 
 // The values are part of the wire format.
 const (
-	// Solve works on a node until it is closed or the budget is spent.
+	// Solve is a subtree task. It works on a node until it is closed or the budget is spent.
 	Solve TaskType = iota + 1
-	// Split divides a node into about Task.Parts children, and does little else.
+	// Split is no longer sent. It divided a node for an opaque solver, and stored jobs still have its records and reports.
 	Split
 	// Neighbourhood looks for solutions. It proves nothing about the job.
 	Neighbourhood
@@ -27,7 +27,7 @@ func (t TaskType) String() string {
 	return "unknown"
 }
 
-// NodeID is a hash of a node's content and its parent's id. So a bound proven for an id holds for that node whichever
+// NodeID is a hash of a node's content, its artefact and its parent's id. So a bound proven for an id holds for that node whichever
 // task proved it, however late it arrives, and across restarts.
 type NodeID [16]byte
 
@@ -48,7 +48,7 @@ type Ticket struct {
 	Issued time.Duration `cbor:"7,keyasint,omitempty"`
 }
 
-// Task is one piece of work for one slot.
+// Task is one piece of work for one slot. Its numbers 18 and 19 are retired.
 type Task struct {
 	Ticket Ticket `cbor:"1,keyasint"`
 
@@ -95,14 +95,9 @@ type Task struct {
 	Alarms int `cbor:"30,keyasint,omitempty"`
 	// Parts is the number of open nodes that the coordinator could put to use at once. With zero it wants none.
 	Parts int `cbor:"14,keyasint,omitempty"`
-	// Attempt counts the failed tasks on this node, and twice the job's withdrawn proofs.
-	// A kind takes more care as it rises.
+	// Attempt counts the failed tasks on this node. A kind takes more care as it rises; see also Care.
 	Attempt int `cbor:"15,keyasint,omitempty"`
-	// Settled says that solves have had their chance to beat the incumbent, so this one should put its effort into the proof.
-	Settled bool `cbor:"18,keyasint,omitempty"`
 
-	// Yields repeats Child.Yields.
-	Yields bool `cbor:"19,keyasint,omitempty"`
 	// Slots is the number of slots that the job had when the task was made.
 	Slots int `cbor:"20,keyasint,omitempty"`
 

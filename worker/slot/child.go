@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 )
 
@@ -24,16 +25,18 @@ type child struct {
 	orders chan *order
 	// events closes after the process has been reaped. Whoever kills the child must drain it.
 	events chan event
-	// death says how the process ended, and used is its processor time. Both are set before exited closes.
+	// death says how the process ended, killed that it was by SIGKILL, and used is its processor time.
+	// All are set before exited closes.
 	death  string
+	killed bool
 	used   time.Duration
 	exited chan struct{}
 
 	// The rest belongs to the goroutine that calls Process.Ready and Process.Run.
 	greeted bool
-	solvers shelf
-	// pool is the hash of the pool that the child holds.
-	pool string
+	solvers solverCache
+	// pool has the hashes of the lists that the child has merged into its pool.
+	pool []string
 }
 
 func environment(config Config) []string {
@@ -81,6 +84,8 @@ func spawn(config Config) (*child, error) {
 		if err == nil {
 			_ = cmd.Wait()
 			c.death, c.used = cmd.ProcessState.String(), cmd.ProcessState.UserTime()+cmd.ProcessState.SystemTime()
+			status, _ := cmd.ProcessState.Sys().(syscall.WaitStatus)
+			c.killed = status.Signaled() && status.Signal() == syscall.SIGKILL
 			close(c.exited)
 		}
 	}()
@@ -104,6 +109,9 @@ func (c *child) write() {
 			if err == nil && o.Load {
 				err = writeFrame(c.orderPipe, o.instance)
 			}
+			if err == nil && o.Artefact {
+				err = writeFrame(c.orderPipe, o.artefact)
+			}
 			if err != nil {
 				c.kill()
 			}
@@ -115,8 +123,8 @@ func (c *child) read(pipe *os.File) {
 	defer close(c.events)
 	defer pipe.Close()
 	for frames := bufio.NewReader(pipe); ; {
-		var ev event
-		if err := readMessage(frames, &ev); err != nil {
+		ev, err := readEvent(frames)
+		if err != nil {
 			c.kill()
 			<-c.exited
 			if !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
@@ -152,8 +160,8 @@ func (c *child) dead() bool {
 	}
 }
 
-// obituary says how a dead child ended, and what it last wrote.
-func (c *child) obituary() string {
+// exitReason says how a dead child ended, and what it last wrote.
+func (c *child) exitReason() string {
 	if words := c.stderr.String(); words != "" {
 		return c.death + "; its last output: " + words
 	}

@@ -25,8 +25,13 @@ type env struct {
 	used    time.Duration
 
 	stop      atomic.Bool
+	wanted    atomic.Bool
 	alive     atomic.Bool
 	incumbent atomic.Pointer[wire.Solution]
+
+	// artefacts brings the answer to a request for the artefact, and waited is the time that such answers took.
+	artefacts chan *order
+	waited    atomic.Int64
 
 	// mu guards the rest, and keeps frames whole.
 	mu     sync.Mutex
@@ -39,7 +44,7 @@ type env struct {
 }
 
 func newEnv(task *wire.Task, events io.Writer) *env {
-	e := &env{task: task, events: events}
+	e := &env{task: task, events: events, artefacts: make(chan *order, 1)}
 	first := firstIncumbent(task)
 	e.incumbent.Store(&first)
 	return e
@@ -49,11 +54,11 @@ func (e *env) elapsed() time.Duration {
 	if e.metered {
 		return processorTime(os.Getpid()) - e.used
 	}
-	return time.Since(e.start)
+	return time.Since(e.start) - time.Duration(e.waited.Load())
 }
 
 func (e *env) TimeLimit() time.Duration {
-	if e.metered || e.task.Budget == 0 {
+	if e.metered || e.task.Budget == 0 || e.task.SoftBudget {
 		return 0
 	}
 	return max(e.task.Budget-e.Elapsed(), time.Millisecond)
@@ -62,6 +67,16 @@ func (e *env) TimeLimit() time.Duration {
 func (e *env) Stopped() bool {
 	e.alive.Store(true)
 	return e.stop.Load() || e.task.Budget > 0 && e.elapsed() >= e.task.Budget
+}
+
+func (e *env) Interrupted() bool {
+	e.alive.Store(true)
+	return e.stop.Load()
+}
+
+func (e *env) Wanted() bool {
+	e.alive.Store(true)
+	return e.wanted.Load()
 }
 
 func (e *env) Elapsed() time.Duration {
@@ -151,8 +166,20 @@ func (e *env) end(result wire.Result) {
 		e.pulse.Stop()
 		result.Elapsed = e.elapsed()
 	}
-	e.send(event{Result: &result})
 	e.ended = true
+	proof := result.Outcome.Proof
+	if proof == nil || len(proof.Artefact) == 0 {
+		e.send(event{Result: &result})
+		return
+	}
+	bare := *proof
+	bare.Artefact = nil
+	result.Outcome.Proof = &bare
+	e.send(event{Stage: returned})
+	e.send(event{Result: &result, Artefact: true})
+	if err := writeFrame(e.events, proof.Artefact); err != nil {
+		quit(err)
+	}
 }
 
 // send adds what the parent has not yet heard to an event. The caller holds mu.

@@ -1,8 +1,8 @@
 // Package slot runs tasks in a child process, so that a solver which crashes, hangs or eats memory can be killed alone.
 // Process is the parent's end and Serve the child's. Neither knows of the queue or the board.
 //
-// The two talk through pipes of their own, since C code may print to standard output. Instances go down the pipe too,
-// so no file is left behind however the processes end.
+// The two talk through pipes of their own, since C code may print to standard output. Instances and artefacts go
+// through the pipes too, so no file is left behind however the processes end.
 package slot
 
 import (
@@ -24,7 +24,7 @@ const (
 // tick is how often a busy child tells of itself, and how often its parent looks at the clocks.
 const tick = 50 * time.Millisecond
 
-// order goes from parent to child. An Incumbent or a Stop applies to the latest Task, even if that has ended.
+// order goes from parent to child. All but a Task applies to the latest Task, even if that has ended.
 type order struct {
 	Task *wire.Task `cbor:"1,keyasint,omitempty"`
 	// Solver names the solver for Task. The parent decides which solvers the child keeps, so it never has to ask.
@@ -33,15 +33,20 @@ type order struct {
 	Load bool `cbor:"3,keyasint,omitempty"`
 	// Drop names solvers to close first.
 	Drop []uint64 `cbor:"4,keyasint,omitempty"`
-	// Pool is Task's encoded pool, unless SamePool says that it is the previous task's.
-	Pool      []byte         `cbor:"5,keyasint,omitempty"`
-	SamePool  bool           `cbor:"6,keyasint,omitempty"`
+	// Pool has the encoded lists that bring the child's pool up to Task's. Without KeepPool it is emptied first.
+	Pool      [][]byte       `cbor:"5,keyasint,omitempty"`
+	KeepPool  bool           `cbor:"6,keyasint,omitempty"`
 	Incumbent *wire.Solution `cbor:"7,keyasint,omitempty"`
 	Stop      bool           `cbor:"8,keyasint,omitempty"`
 	// Metered is Config.Metered.
 	Metered bool `cbor:"9,keyasint,omitempty"`
+	// Wanted makes Env.Wanted true.
+	Wanted bool `cbor:"10,keyasint,omitempty"`
+	// Artefact answers event.Need: the next frame is the task's artefact. NoArtefact says why it is not to be had.
+	Artefact   bool   `cbor:"11,keyasint,omitempty"`
+	NoArtefact string `cbor:"12,keyasint,omitempty"`
 
-	instance []byte
+	instance, artefact []byte
 }
 
 // stage is how far a child has got with a task.
@@ -52,6 +57,8 @@ const (
 	taken stage = iota + 1
 	// started means that the instance is loaded and Solver.Run begins.
 	started
+	// returned means that Solver.Run has ended with an artefact, which is on its way.
+	returned
 )
 
 // event goes from child to parent. The first is empty, and says that the child is up.
@@ -64,6 +71,22 @@ type event struct {
 	Solution *wire.Solution `cbor:"4,keyasint,omitempty"`
 	Progress *wire.Progress `cbor:"5,keyasint,omitempty"`
 	Result   *wire.Result   `cbor:"6,keyasint,omitempty"`
+	// Need asks for the task's artefact.
+	Need bool `cbor:"7,keyasint,omitempty"`
+	// Artefact says that the next frame is the artefact of Result's proof. That spares copies of a large one.
+	Artefact bool `cbor:"8,keyasint,omitempty"`
+}
+
+// readEvent reads an event, with the frame that may follow it.
+func readEvent(r io.Reader) (ev event, err error) {
+	if err := readMessage(r, &ev); err != nil || !ev.Artefact {
+		return ev, err
+	}
+	if ev.Result == nil || ev.Result.Outcome.Proof == nil {
+		return ev, errGarbled
+	}
+	ev.Result.Outcome.Proof.Artefact, err = readFrame(r)
+	return ev, err
 }
 
 var errGarbled = errors.New("the pipe holds something other than a frame")

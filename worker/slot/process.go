@@ -33,8 +33,13 @@ type Config struct {
 // Process.Run calls the functions on its own goroutine, in the order of events; Solution and Progress must not block.
 type Link struct {
 	// Instance and Pool fetch content by its hash. They are called only if the child lacks it.
-	// Without its instance a task ends as Stopped, unless the error is ErrUnusable. Without its pool it has an empty one.
+	// Without its instance a task ends as Stopped, unless the error is ErrUnusable. Without its pool it has an older one.
 	Instance, Pool func(ctx context.Context, hash string) ([]byte, error)
+	// Artefact is called on a goroutine of its own, and only if the solver asks. Without its artefact a task ends as
+	// Stopped, and if the error is ErrUnusable also with ArtefactLost.
+	Artefact func(ctx context.Context, hash string) ([]byte, error)
+	// Asked brings word that the task's open nodes are wanted.
+	Asked <-chan struct{}
 	// Incumbents brings solutions from elsewhere, with or without their data. Those that tell nothing new are skipped.
 	Incumbents <-chan wire.Solution
 	// Solution gets every checked solution, and Progress a thinned record, each with the task's Env.Elapsed at the time.
@@ -46,8 +51,8 @@ var (
 	// ErrLeaving gives the solver the longest grace, if it is the cause with which Run's context is cancelled.
 	// No task is waiting for the slot then, and what the solver hands back is all that survives.
 	ErrLeaving = errors.New("the worker is leaving")
-	// ErrUnusable marks an instance that fetching again will not mend.
-	ErrUnusable = errors.New("the stored instance is unusable")
+	// ErrUnusable marks an instance or an artefact that fetching again will not mend.
+	ErrUnusable = errors.New("the stored copy is unusable")
 
 	errClosed = errors.New("the slot is closed")
 )
@@ -138,8 +143,9 @@ func (p *Process) ready(ctx context.Context) (*child, error) {
 		case <-ctx.Done():
 			return nil, context.Cause(ctx)
 		case _, alive := <-c.events:
-			if c.greeted = true; !alive {
-				return nil, fmt.Errorf("start a slot: %s ended with %s", p.config.Command[0], c.obituary())
+			c.greeted = true
+			if !alive {
+				return nil, fmt.Errorf("start a slot: %s ended with %s", p.config.Command[0], c.exitReason())
 			}
 			return c, nil
 		case <-clock.C:

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/coppice-solver/coppice/shared/wire"
@@ -15,6 +16,9 @@ const (
 	leastOverrun = 2 * time.Second
 	// loadLimit is the time for starting a child or loading an instance, which gets a second more per megabyte.
 	loadLimit = time.Minute
+
+	// poolWait is how long a task waits for its pool before it makes do with what has come.
+	poolWait = time.Second
 
 	// The grace after a stop order grows with the instance, since killing the child means loading it again.
 	defaultGrace     = 200 * time.Millisecond
@@ -43,12 +47,16 @@ type run struct {
 
 	// now counts ticks, not the wall clock, so it stands still while the whole worker is frozen.
 	// The moments below are read from it.
-	now                time.Duration
-	startedAt, aliveAt time.Duration
+	now                            time.Duration
+	startedAt, aliveAt, returnedAt time.Duration
 	// killAt is when the grace ends, or 0 without a stop order.
 	killAt time.Duration
 	// verdict is the result of a child that we have killed.
 	verdict *wire.Result
+
+	// download is the fetch of the task's artefact, and artefactLost says that the store does not have that.
+	download     download
+	artefactLost bool
 
 	// progress has the latest Progress that the link has not been given, and progressDue is when it may be.
 	progress    event
@@ -60,7 +68,7 @@ func (r *run) prepare(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	o := order{Task: r.task, SamePool: r.task.Pool == r.child.pool, Metered: r.config.Metered}
+	o := order{Task: r.task, Metered: r.config.Metered}
 	solver, held := r.child.solvers.find(r.task)
 	if !held {
 		var err error
@@ -68,23 +76,15 @@ func (r *run) prepare(ctx context.Context) error {
 			return fmt.Errorf("fetch the instance: %w", err)
 		}
 	}
-	pool := r.task.Pool
-	if !o.SamePool && pool != "" && r.link.Pool != nil {
-		if data, err := r.link.Pool(ctx, pool); err == nil {
-			o.Pool = data
-		}
-	}
+	pool := r.fetchPool(ctx, &o)
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
 
 	// From here on the child either gets the order or is killed, so our record of what it holds stays true.
-	if !o.SamePool && o.Pool == nil {
-		pool = ""
-	}
 	r.child.pool = pool
 	if !held {
-		room := int64(shelfBytes)
+		room := int64(cachedBytes)
 		if r.config.Memory > 0 {
 			room = min(room, r.config.Memory/32)
 		}
@@ -100,11 +100,34 @@ func (r *run) prepare(ctx context.Context) error {
 	return nil
 }
 
+// fetchPool puts the lists of the task's pool that the child lacks into an order, and returns all that it will then have.
+func (r *run) fetchPool(ctx context.Context, o *order) (held []string) {
+	if r.task.Pool == "" || r.link.Pool == nil {
+		return nil
+	}
+	wanted := append([]string{r.task.Pool}, r.task.PoolChanges...)
+	if have := r.child.pool; len(have) <= len(wanted) && slices.Equal(have, wanted[:len(have)]) {
+		o.KeepPool, held = true, slices.Clip(have)
+	}
+	ctx, cancel := context.WithTimeout(ctx, poolWait)
+	defer cancel()
+	for _, hash := range wanted[len(held):] {
+		list, err := r.link.Pool(ctx, hash)
+		if err != nil {
+			break
+		}
+		o.Pool = append(o.Pool, list)
+		held = append(held, hash)
+	}
+	return held
+}
+
 // supervise sees the task to its end. answered is false if the child died of itself, or of Process.Close.
 func (r *run) supervise(ctx context.Context) (result wire.Result, answered bool) {
 	clock := time.NewTicker(tick)
 	defer clock.Stop()
-	stop, incumbents := ctx.Done(), r.link.Incumbents
+	defer r.download.end()
+	stop, incumbents, asked := ctx.Done(), r.link.Incumbents, r.link.Asked
 	used := processorTime(r.child.process.Pid)
 	for {
 		var orders chan<- *order
@@ -124,20 +147,34 @@ func (r *run) supervise(ctx context.Context) (result wire.Result, answered bool)
 			stop = nil
 			r.nextOrder().Stop = true
 			r.killAt = r.now + tick + r.grace(context.Cause(ctx))
+		case <-asked:
+			asked = nil
+			r.nextOrder().Wanted = true
+		case got := <-r.download.done:
+			r.deliver(got)
 		case <-clock.C:
+			before := r.now
 			if r.config.Metered {
 				r.now = max(r.now, processorTime(r.child.process.Pid)-used)
 			} else {
 				r.now += tick
+			}
+			if r.download.awaited {
+				// The wait counts neither against the budget nor as silence.
+				r.startedAt += r.now - before
+				r.aliveAt = r.now
 			}
 			r.judge()
 			r.passProgress(false)
 		case ev, alive := <-r.child.events:
 			// Even after a kill the pipe is read to its end, as it may hold solutions.
 			if !alive {
-				return r.bury(), r.verdict != nil
+				return r.finishDead(), r.verdict != nil
 			}
 			r.hear(ev)
+			if ev.Need {
+				r.download.begin(ctx, r.link, r.task.Artefact)
+			}
 			if ev.Result != nil {
 				return r.finish(*ev.Result), true
 			}
@@ -161,7 +198,8 @@ func (r *run) push(s wire.Solution) {
 
 func (r *run) grace(cause error) time.Duration {
 	least := cmp.Or(r.config.Grace, defaultGrace)
-	if errors.Is(cause, ErrLeaving) {
+	// A task with a soft budget has long slices, and so most to hand back.
+	if errors.Is(cause, ErrLeaving) || r.task.SoftBudget {
 		return max(least, longestGrace)
 	}
 	return max(least, min(least+r.megabytes*gracePerMegabyte, longestGrace))
@@ -172,8 +210,12 @@ func (r *run) hear(ev event) {
 	if ev.Stage == started {
 		r.began, r.startedAt, r.aliveAt = time.Now(), r.now, r.now
 	}
+	if ev.Stage == returned {
+		r.returnedAt = r.now
+	}
 	if ev.Alive {
 		r.aliveAt = r.now
+		r.download.awaited = r.download.done != nil
 	}
 	if ev.Progress != nil {
 		r.progress = event{Progress: ev.Progress, Elapsed: ev.Elapsed}
@@ -214,6 +256,11 @@ func (r *run) judge() {
 	case used > r.config.Memory:
 		verdict = failed("the solver used %d MiB of memory, above the limit of %d MiB set by --slot-memory",
 			used>>20, r.config.Memory>>20)
+	case r.stage == returned:
+		if r.now-r.returnedAt <= loadLimit {
+			return
+		}
+		verdict = failed("the slot was still sending an artefact after %v", loadLimit)
 	case r.killAt > 0:
 		if r.now < r.killAt {
 			return
@@ -224,7 +271,7 @@ func (r *run) judge() {
 			return
 		}
 		verdict = failed("the solver was still loading the instance after %v", r.now)
-	case budget > 0 && r.now-r.startedAt-overrun > budget:
+	case budget > 0 && !r.task.SoftBudget && r.now-r.startedAt-overrun > budget:
 		verdict = failed("the solver overran its budget of %v by more than %v", budget, overrun)
 	// A call may wait a tick for the child's pulse, and the pulse another for our clock.
 	case silence > 0 && r.now-r.aliveAt-2*tick > silence:
@@ -245,17 +292,19 @@ func (r *run) finish(result wire.Result) wire.Result {
 	if result.End == wire.Failed || r.verdict != nil {
 		r.child.discard()
 	}
+	result.ArtefactLost = r.artefactLost && result.End == wire.Stopped
 	return result
 }
 
-// bury closes a task whose child is gone.
-func (r *run) bury() wire.Result {
+// finishDead closes a task whose child is gone.
+func (r *run) finishDead() wire.Result {
 	r.passProgress(true)
-	result := failed("the slot process ended with %s", r.child.obituary())
+	result := failed("the slot process ended with %s", r.child.exitReason())
 	if r.verdict != nil {
 		result = *r.verdict
 	}
-	if r.stage == started {
+	result.Killed = r.child.killed
+	if r.stage >= started {
 		result.Elapsed = time.Since(r.began)
 	}
 	return result

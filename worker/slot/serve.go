@@ -94,6 +94,18 @@ func listen(orders io.Reader, events io.Writer, assignments chan<- assignment) e
 		if o.Stop {
 			current.stop.Store(true)
 		}
+		if o.Wanted {
+			current.wanted.Store(true)
+		}
+		if o.Artefact {
+			var err error
+			if o.artefact, err = readFrame(orders); err != nil {
+				return err
+			}
+		}
+		if o.Artefact || o.NoArtefact != "" {
+			current.artefacts <- o
+		}
 		if o.Task != nil {
 			assignments <- assignment{o, current}
 		}
@@ -130,6 +142,8 @@ func (s *server) run(a assignment) (result wire.Result) {
 	}
 	outcome, err := l.solver.Run(a.Task, a.env)
 	switch {
+	case errors.Is(err, errNoArtefact):
+		return wire.Result{End: wire.Stopped, Reason: err.Error()}
 	case err != nil:
 		return failed("%v", err)
 	case a.env.stop.Load():
@@ -143,10 +157,14 @@ func (s *server) prepare(o *order) error {
 		s.solvers[id].solver.Close()
 		delete(s.solvers, id)
 	}
-	if !o.SamePool {
-		// A task can do without its pool, so one that cannot be read is empty.
-		if s.pool = nil; wire.Decode(o.Pool, &s.pool) != nil {
-			s.pool = nil
+	if !o.KeepPool {
+		s.pool = nil
+	}
+	for _, encoded := range o.Pool {
+		// A task can do without its pool, so a list that cannot be read is empty.
+		var list []wire.PoolEntry
+		if wire.Decode(encoded, &list) == nil {
+			s.pool = wire.MergePool(s.pool, list)
 		}
 	}
 	if !o.Load {
@@ -161,7 +179,8 @@ func (s *server) prepare(o *order) error {
 	if err != nil {
 		return fmt.Errorf("load the instance: %w", err)
 	}
-	if o.instance = nil; large {
+	o.instance = nil
+	if large {
 		debug.FreeOSMemory()
 	}
 	solver, err := instance.NewSolver(o.Task.Options)

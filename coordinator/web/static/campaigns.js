@@ -40,6 +40,7 @@ const runColumns = [
   { title: "Seed", class: "number medium", cell: (run) => String(run.seed), sort: (run) => run.seed },
   { title: "Verdict", cell: (run) => [badge(outcome(run)), run.note && h("small", {}, clean(run.note))], sort: outcome },
   { title: "Status", class: "wide", cell: (run) => (run.result ? badge(run.result.status) : NONE), sort: (run) => run.result?.status },
+  { title: "Proof", class: "wide", cell: (run) => run.result?.proof ?? NONE, sort: (run) => run.result?.proof },
   { title: "Objective", class: "number wide", cell: (run) => number(run.result?.objective, 9), sort: (run) => run.result?.objective },
   { title: "Gap", class: "number medium", cell: (run) => percent(run.result?.gap), sort: (run) => run.result?.gap },
   { title: "Time", class: "number medium", cell: (run) => duration(run.result?.seconds), sort: (run) => run.result?.seconds },

@@ -40,7 +40,7 @@ const summary = (job) => [
     (job.warnings ?? []).map((warning) => notice("warn", clean(warning)))),
   figures(
     ["Objective", number(job.objective), job.objective != null && job.source && `from ${job.source}`],
-    ["Bound", number(job.bound)],
+    ["Bound", number(job.bound), job.proof && `${job.proof} proof${job.proved_by ? ` by ${job.proved_by}` : ""}`],
     ["Gap", percent(job.gap), `target ${percent(job.settings.gap)}`],
     ["Time", duration(job.seconds), job.settings.time_limit && `limit ${duration(job.settings.time_limit)}`],
     ["Nodes", count(job.nodes), plural(job.tasks.subtree + job.tasks.neighbourhood, "task") + (job.failures ? `, ${count(job.failures)} failed` : "")],

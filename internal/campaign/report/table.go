@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -124,6 +125,33 @@ func (a *Analysis) Times() Table {
 func (a *Analysis) Gaps() Table {
 	return a.PerInstance(fmt.Sprintf("Time-averaged primal gap for each instance, as a geometric mean over the seeds shifted by %g.", GapShift),
 		func(runs []Measured) string { return Figure(MeanGap(runs)) })
+}
+
+// Proofs counts each configuration's runs by what their proofs rest on.
+func (a *Analysis) Proofs() Table {
+	levels := []client.Proof{client.ProofExact, client.ProofSafe, client.ProofConfirmed, client.ProofUnconfirmed}
+	t := Table{Labels: 1, Caption: "Runs that ended with a proof, by what it rests on."}
+	t.Add("Configuration", "Exact", "Safe", "Confirmed", "Unconfirmed")
+	for _, config := range a.Configs {
+		counts := map[client.Proof]int{}
+		for _, m := range a.Of(config.Name) {
+			counts[proofOf(m.Result)]++
+		}
+		row := []string{config.Name}
+		for _, level := range levels {
+			row = append(row, strconv.Itoa(counts[level]))
+		}
+		t.Add(row...)
+	}
+	return t
+}
+
+// proofOf is a job's Proof. A run that was recorded before proofs had levels is unconfirmed.
+func proofOf(job *client.Job) client.Proof {
+	if !job.Status.Proven() {
+		return ""
+	}
+	return cmp.Or(job.Proof, client.ProofUnconfirmed)
 }
 
 // PerInstance makes each cell from the runs of an instance under a configuration, of which there may be none.

@@ -40,7 +40,7 @@ func (a *Analysis) Write(dir string) error {
 		return err
 	}
 	markdown, latex := "# "+EscapeMarkdown(a.Name)+"\n\n", "% Needs \\usepackage{booktabs,longtable}\n\n"
-	for _, table := range []Table{a.Summary(), a.Times(), a.Gaps()} {
+	for _, table := range []Table{a.Summary(), a.Times(), a.Gaps(), a.Proofs()} {
 		markdown, latex = markdown+table.Markdown(), latex+table.LaTeX()
 	}
 	var err error
@@ -56,7 +56,7 @@ func (a *Analysis) Write(dir string) error {
 func (a *Analysis) CSV() []byte {
 	rows := [][]string{{
 		"instance", "config", "seed", "status", "objective", "bound", "seconds", "verdict", "note", "gap", "nodes", "primal_integral",
-		"sense", "reference", "time_limit", "slots", "kind", "instance_hash", "solution", "job", "coppice", "highs", "hardware",
+		"sense", "reference", "time_limit", "slots", "kind", "instance_hash", "solution", "job", "coppice", "highs", "hardware", "proof", "proved_by",
 	}}
 	instances := map[string]client.CampaignInstance{}
 	for _, instance := range a.Instances {
@@ -76,6 +76,7 @@ func (a *Analysis) CSV() []byte {
 			exact(&job.Seconds), string(m.Verdict), asText(m.Note), exact(job.Gap), strconv.FormatInt(job.Nodes, 10), exact(known(m.Integral)),
 			asText(string(instance.Sense)), exact(instance.Reference.Objective), exact(job.Settings.TimeLimit), strconv.Itoa(job.Settings.MaxSlots),
 			asText(instance.Kind), asText(instance.Hash), solution, asText(job.ID), asText(builds...), asText(solvers...), asText(hardware...),
+			string(proofOf(job)), asText(job.ProvedBy),
 		})
 	}
 	var out bytes.Buffer

@@ -28,8 +28,6 @@ const (
 	Journal = "journal"
 	// Parting makes a task that is stopped hand over all that it has kept back.
 	Parting = "parting"
-	// Opaque makes the coordinator search the job as it does a MIP.
-	Opaque = "opaque"
 )
 
 // Everything in a gate, in place of an optimum, suits any kind. Tasks then pass on their solutions, and hand back nothing.
@@ -53,7 +51,7 @@ type kind struct{ jobs.Kind }
 func (k kind) Options() []jobs.Option {
 	return append(slices.Clone(k.Kind.Options()),
 		jobs.Option{Key: File, Type: jobs.Int, Max: math.MaxInt32}, jobs.Option{Key: Journal, Type: jobs.Bool},
-		jobs.Option{Key: Parting, Type: jobs.Bool}, jobs.Option{Key: Opaque, Type: jobs.Bool})
+		jobs.Option{Key: Parting, Type: jobs.Bool})
 }
 
 func (k kind) Read(name string, text io.Reader) (jobs.Instance, error) {
@@ -67,12 +65,6 @@ func (k kind) Decode(data []byte) (jobs.Instance, error) {
 }
 
 type instance struct{ jobs.Instance }
-
-func (in instance) Plan(options jobs.Options) jobs.Plan {
-	plan := in.Instance.Plan(options)
-	plan.Opaque = options.Bool(Opaque, plan.Opaque)
-	return plan
-}
 
 func (in instance) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	inner, err := in.Instance.NewSolver(options)

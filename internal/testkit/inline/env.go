@@ -1,6 +1,7 @@
 package inline
 
 import (
+	"fmt"
 	"math"
 	"runtime"
 	"time"
@@ -36,7 +37,10 @@ type env struct {
 	jump, jumped time.Duration
 	best         wire.Solution
 	pool         []wire.PoolEntry
-	report       func(wire.Report)
+	// artefacts has the job's by hash, and wanted says that the search has asked for the task's nodes.
+	artefacts map[string][]byte
+	wanted    bool
+	report    func(wire.Report)
 }
 
 func (e *env) learn(solution wire.Solution) {
@@ -46,6 +50,18 @@ func (e *env) learn(solution wire.Solution) {
 }
 
 func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
+
+func (e *env) Interrupted() bool { return false }
+
+func (e *env) Wanted() bool { return e.wanted }
+
+func (e *env) Artefact() ([]byte, error) {
+	content, found := e.artefacts[e.task.Artefact]
+	if !found && e.task.Artefact != "" {
+		return nil, fmt.Errorf("no task has made the artefact %.12s", e.task.Artefact)
+	}
+	return content, nil
+}
 
 func (e *env) Elapsed() time.Duration {
 	if e.jumped += e.jump; e.jump > 0 {

@@ -52,6 +52,7 @@ func Solve(job Job) (*search.Search, error) {
 	random := rand.New(rand.NewPCG(job.Seed, 1))
 	var out []*wire.Task
 	var now time.Duration
+	artefacts, asked := map[string][]byte{}, map[uint64]bool{}
 	for range maxTasks {
 		commands := s.Step(now, job.Slots)
 		if s.Status().Verdict != search.Undecided {
@@ -61,24 +62,28 @@ func Solve(job Job) (*search.Search, error) {
 		for _, id := range commands.Stop {
 			s.Lose(id)
 		}
+		for _, id := range commands.AskBack {
+			asked[id] = true
+		}
 		if len(out) == 0 {
 			return s, fmt.Errorf("the search has no verdict and no task: %+v", s.Status())
 		}
 		at := random.IntN(len(out))
-		now += job.do(s, solver, out[at], now)
+		now += job.do(s, solver, &env{task: out[at], artefacts: artefacts, wanted: asked[out[at].Ticket.ID]}, now)
 		out = slices.Delete(out, at, at+1)
 	}
 	return s, fmt.Errorf("no verdict after %d tasks: %+v", maxTasks, s.Status())
 }
 
 // do runs one task, applies its reports, and returns the time that it counts for.
-func (job *Job) do(s *search.Search, solver jobs.Solver, task *wire.Task, now time.Duration) time.Duration {
-	e := &env{instance: job.Instance, task: task, began: time.Now()}
+func (job *Job) do(s *search.Search, solver jobs.Solver, e *env, now time.Duration) time.Duration {
+	task := e.task
+	e.instance, e.began = job.Instance, time.Now()
 	if job.Hurry {
 		e.jump = 2 * time.Millisecond
 	}
 	e.best, _ = s.Incumbent()
-	e.pool, _ = s.Pool()
+	e.pool = s.Pool()
 	e.report = func(report wire.Report) {
 		report.Ticket = task.Ticket
 		if job.Observe != nil {
@@ -90,6 +95,9 @@ func (job *Job) do(s *search.Search, solver jobs.Solver, task *wire.Task, now ti
 	var err error
 	if result.Outcome, err = solver.Run(task, e); err != nil {
 		result = wire.Result{End: wire.Failed, Reason: err.Error()}
+	}
+	if hash, content := result.Outcome.Proof.DetachArtefact(); hash != "" {
+		e.artefacts[hash] = content
 	}
 	// Tiny tasks count as long ones, so that the search tries all that it would on a hard instance.
 	result.Elapsed = max(e.Elapsed(), 200*time.Millisecond)

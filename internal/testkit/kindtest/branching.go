@@ -48,7 +48,7 @@ func Branches(t *testing.T, tree Tree) {
 		w := &walk{Tree: tree, t: t, instance: instance, solver: solver, seed: seed, optimum: optimum, slack: slack(optimum)}
 		w.incumbent = optimum + []float64{0.2*math.Abs(optimum) + 1, 100 * w.slack}[seed%2]
 		plan := instance.Plan(tree.Options)
-		w.method = plan.Leaf
+		w.method = plan.Leaf.Name
 		depth, kept := w.keeps(wire.Child{Node: plan.Root, Bound: plan.Bound}, tree.Polls)
 		solver.Close()
 		if !kept {

@@ -24,7 +24,7 @@ const (
 	faultHang = "hang"
 	// faultOverrun keeps asking whether to stop, and ignores the answer.
 	faultOverrun = "overrun"
-	// faultMemory takes up to appetite bytes, and lingers.
+	// faultMemory takes up to mostMemory bytes, and lingers.
 	faultMemory = "memory"
 	// faultLinger is well behaved but returns only when stopped. It submits each better incumbent that reaches it,
 	// which shows a test what the task saw.
@@ -35,9 +35,9 @@ const (
 const FaultMessage = "the toy fails on purpose"
 
 const (
-	appetite = 512 << 20
-	bite     = 4 << 20
-	nap      = 2 * time.Millisecond
+	mostMemory = 512 << 20
+	bite       = 4 << 20
+	nap        = 2 * time.Millisecond
 )
 
 func (s *solver) misbehave(task *wire.Task, env jobs.Env) error {
@@ -72,7 +72,7 @@ func (s *solver) misbehave(task *wire.Task, env jobs.Env) error {
 func linger(env jobs.Env, hungry bool) error {
 	var eaten [][]byte
 	for last := env.Incumbent().Objective; !env.Stopped(); time.Sleep(nap) {
-		if hungry && len(eaten)*bite < appetite {
+		if hungry && len(eaten)*bite < mostMemory {
 			eaten = append(eaten, bytes.Repeat([]byte{1}, bite))
 		}
 		if best := env.Incumbent(); best.Objective < last && best.Data != nil {

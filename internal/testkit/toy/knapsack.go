@@ -126,11 +126,14 @@ func (k *Knapsack) Plan(options jobs.Options) jobs.Plan {
 	plan := jobs.Plan{
 		Root:     bytes.Repeat([]byte{free}, len(k.Items)),
 		Bound:    math.Inf(-1),
-		Leaf:     "dive",
+		Leaf:     jobs.Setting{Name: "dive", SoftBudget: options.Bool("soft", false)},
 		Contains: contains,
 		Effort:   100 * time.Millisecond,
 		Patience: 10,
 		Silence:  time.Duration(number(options, "silence", 0)) * time.Millisecond,
+	}
+	if options.Bool("racer", false) {
+		plan.Racers = []jobs.Setting{{Name: Racer, Opaque: true}}
 	}
 	if options.Bool("lns", true) {
 		plan.Neighbourhoods = []jobs.Neighbourhood{{Name: "repack", Needs: 1, Size: 0.3}}

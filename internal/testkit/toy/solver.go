@@ -23,6 +23,9 @@ type solver struct {
 	options jobs.Options
 	// order lists the items by falling value per weight.
 	order []int
+	// artefact is the hash of shuffle.
+	artefact string
+	shuffle  shuffle
 }
 
 // NewSolver implements jobs.Instance.
@@ -44,7 +47,10 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 		fmt.Fprintln(os.Stdout, "toy noise on standard output")
 		fmt.Fprintln(os.Stderr, "toy noise on standard error")
 	}
-	node := task.Node
+	node, err := s.readNode(task, env)
+	if err != nil {
+		return wire.Outcome{}, err
+	}
 	if task.Ticket.Type == wire.Neighbourhood {
 		node = s.loosen(task)
 	}
@@ -58,8 +64,11 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	if task.Ticket.Type == wire.Neighbourhood {
 		return wire.Outcome{Exhausted: math.IsInf(proof.Bound, 1), Nodes: nodes}, err
 	}
-	entry := wire.PoolEntry{Pool: PoolName, Data: []byte(strconv.Itoa(len(env.Pool())))}
-	return wire.Outcome{Proof: proof, Nodes: nodes, Pool: []wire.PoolEntry{entry}}, err
+	pool := []wire.PoolEntry{{Pool: PoolName, Data: []byte(strconv.Itoa(len(env.Pool())))}}
+	if artefact := s.writeChildren(task, proof); artefact != "" {
+		pool = append(pool, wire.PoolEntry{Pool: StatisticsPool, Key: "last", Artefact: artefact, Data: fmt.Append(nil, task.Ticket.ID)})
+	}
+	return wire.Outcome{Proof: proof, Nodes: nodes, Pool: pool}, err
 }
 
 // loosen frees a random share of the items in the task's first solution.
@@ -80,7 +89,11 @@ func (s *solver) loosen(task *wire.Task) []byte {
 func (s *solver) search(task *wire.Task, env jobs.Env, start []byte) (*wire.Proof, int64, error) {
 	allowance := int64(number(s.options, "nodes", 200))
 	delay := time.Duration(number(s.options, "delay", 0)) * time.Millisecond
-	proof := &wire.Proof{Cutoff: math.Inf(1)}
+	proof := &wire.Proof{Cutoff: math.Inf(1), Level: wire.Exact}
+	opaque := task.Ticket.Name == Racer
+	if opaque {
+		allowance, proof.Level = math.MaxInt64, wire.Unconfirmed
+	}
 	stack := []wire.Child{{Node: start, Bound: s.relax(start)}}
 	var nodes int64
 	for {
@@ -94,9 +107,9 @@ func (s *solver) search(task *wire.Task, env jobs.Env, start []byte) (*wire.Proo
 			return proof, nodes, nil
 		}
 		if task.Ticket.Type != wire.Neighbourhood {
-			env.Progress(wire.Progress{Bound: proof.Bound, Nodes: nodes})
+			env.Progress(wire.Progress{Bound: proof.Bound, Nodes: nodes, Level: proof.Level})
 		}
-		if nodes >= allowance || env.Stopped() {
+		if nodes >= allowance || env.Stopped() || len(stack) > 1 && env.Wanted() {
 			break
 		}
 		time.Sleep(delay)
@@ -116,7 +129,7 @@ func (s *solver) search(task *wire.Task, env jobs.Env, start []byte) (*wire.Proo
 			stack = append(stack, wire.Child{Node: child, Bound: s.relax(child)})
 		}
 	}
-	if nodes > 0 {
+	if nodes > 0 && !opaque {
 		proof.Children = stack
 	}
 	return proof, nodes, nil
@@ -144,7 +157,5 @@ func (s *solver) relax(node []byte) float64 {
 
 // pad adds bytes that do not compress.
 func (s *solver) pad(solution []byte) []byte {
-	padding := make([]byte, number(s.options, "pad", 0))
-	_, _ = rand.NewChaCha8([32]byte{}).Read(padding)
-	return slices.Concat(solution, padding)
+	return slices.Concat(solution, noise(number(s.options, "pad", 0)))
 }

@@ -11,8 +11,8 @@ import (
 func (k *Knapsack) RootTask(job string, id uint64, options jobs.Options) *wire.Task {
 	plan := k.Plan(options)
 	return &wire.Task{
-		Ticket: wire.Ticket{Job: job, ID: id, Type: wire.Solve, Name: plan.Leaf},
+		Ticket: wire.Ticket{Job: job, ID: id, Type: wire.Solve, Name: plan.Leaf.Name},
 		Kind:   Name, Options: options, Node: plan.Root, Silence: plan.Silence,
-		Incumbent: math.Inf(1), Bound: plan.Bound,
+		Incumbent: math.Inf(1), Bound: plan.Bound, SoftBudget: plan.Leaf.SoftBudget,
 	}
 }

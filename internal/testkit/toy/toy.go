@@ -21,6 +21,9 @@ import (
 // Name is the kind's name.
 const Name = "toy"
 
+// Racer names the setting of the option "racer".
+const Racer = "whole"
+
 // Catalog holds the toy kind alone.
 var Catalog = jobs.Catalog{Kind{}}
 
@@ -43,6 +46,10 @@ func (Kind) Options() []jobs.Option {
 		count("delay", "milliseconds of sleep per node", 0),
 		count("silence", "the plan's Silence in milliseconds; default none", 0),
 		count("pad", "random bytes added to each solution", 0),
+		count("artefact", "random bytes in an artefact that the root makes; default no artefact", 0),
+		count("restart", "one task in so many makes a new artefact; default none", 0),
+		{Key: "soft", Help: "give the tree's tasks a soft budget", Type: jobs.Bool},
+		{Key: "racer", Help: "race an opaque search of the whole root, whose proof is unconfirmed", Type: jobs.Bool},
 		{Key: "print", Help: "write noise to standard output and standard error", Type: jobs.Bool},
 		{Key: "lns", Help: "offer the neighbourhood; default true", Type: jobs.Bool},
 		{Key: "fault", Help: "what a task does after its search, in place of returning", Type: jobs.Choice, Choices: []string{

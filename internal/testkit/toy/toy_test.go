@@ -17,12 +17,15 @@ type alone struct {
 	best wire.Solution
 }
 
-func (a *alone) Stopped() bool            { return false }
-func (a *alone) Elapsed() time.Duration   { return 0 }
-func (*alone) TimeLimit() time.Duration   { return 0 }
-func (a *alone) Incumbent() wire.Solution { return a.best }
-func (a *alone) Progress(wire.Progress)   {}
-func (a *alone) Pool() []wire.PoolEntry   { return nil }
+func (a *alone) Stopped() bool             { return false }
+func (a *alone) Elapsed() time.Duration    { return 0 }
+func (*alone) TimeLimit() time.Duration    { return 0 }
+func (a *alone) Incumbent() wire.Solution  { return a.best }
+func (a *alone) Progress(wire.Progress)    {}
+func (a *alone) Interrupted() bool         { return false }
+func (a *alone) Wanted() bool              { return false }
+func (a *alone) Artefact() ([]byte, error) { return nil, nil }
+func (a *alone) Pool() []wire.PoolEntry    { return nil }
 
 func (a *alone) Submit(solution []byte) (float64, error) {
 	objective, err := a.Check(solution)

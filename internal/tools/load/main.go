@@ -15,7 +15,6 @@ import (
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/faults"
-	"github.com/coppice-solver/coppice/internal/faults/gate"
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
 )
 
@@ -49,8 +48,7 @@ func main() {
 		faults.Await(t, "the workers have joined", func() bool { return len(c.Known()) == *workers })
 
 		knapsack.Capacity *= 3 // Everything fits.
-		spec := client.Spec{Options: map[string]string{gate.Opaque: "true"}}
-		job, err := c.Client.Submit(ctx, spec, bytes.NewReader(knapsack.Text()), nil)
+		job, err := c.Client.Submit(ctx, client.Spec{}, bytes.NewReader(knapsack.Text()), nil)
 		faults.Must(t, err)
 		time.Sleep(*warmUp)
 

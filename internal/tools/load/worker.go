@@ -74,7 +74,7 @@ func (w *worker) run(ctx context.Context) {
 	for slot := range *slots {
 		go w.serve(ctx, slot)
 	}
-	beat := wire.Heartbeat{Worker: w.id, Kinds: append(kinds.All.Names(), toy.Name), Slots: *slots}
+	beat := wire.Heartbeat{Contract: wire.Contract, Worker: w.id, Kinds: append(kinds.All.Names(), toy.Name), Slots: *slots}
 	for ctx.Err() == nil {
 		w.mu.Lock()
 		beat.Running = slices.Collect(maps.Values(w.running))
@@ -148,18 +148,18 @@ func (w *worker) pretend(ctx context.Context, task *wire.Task, outbox chan<- wir
 	result := &wire.Result{End: wire.Done, Elapsed: time.Since(began)}
 	proof := &wire.Proof{Cutoff: math.Inf(1), Bound: bound}
 	// A node is a byte per split and then the root, which no solution matches, so none contradicts a made-up proof.
-	const top = 5
+	const top, mostParts = 5, 16
 	switch {
 	case ctx.Err() != nil:
 		result.End, proof = wire.Stopped, nil
 	case task.Ticket.Type == wire.Neighbourhood:
 		proof = nil
-	case task.Ticket.Type == wire.Split:
-		for part := range task.Parts {
-			proof.Children = append(proof.Children, wire.Child{Node: append([]byte{byte(part)}, task.Node...), Bound: bound + rand.Float64()})
-		}
 	case len(task.Node) >= items+top && rand.IntN(2) == 0:
 		proof.Bound = math.Inf(1)
+	default:
+		for part := range min(task.Parts, mostParts) {
+			proof.Children = append(proof.Children, wire.Child{Node: append([]byte{byte(part)}, task.Node...), Bound: bound + rand.Float64()})
+		}
 	}
 	if w.packed.Load() == 0 || task.Ticket.Type == wire.Neighbourhood && rand.IntN(10) == 0 {
 		outbox <- wire.Report{Solution: w.improve()}

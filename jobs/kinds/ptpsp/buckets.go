@@ -57,7 +57,7 @@ func (s *solver) refine(r *method.Run) (wire.Outcome, error) {
 			return wire.Outcome{}, err
 		}
 	}
-	wanted := r.Task.Parts > 2
+	wanted := r.Task.Idle
 	return refine.Loop[partition]{Version: 1, Round: func(r *method.Run, state partition) (refine.Step[partition], error) {
 		step, x, err := s.round(r, state)
 		if wanted && err == nil && r.Elapsed() > slow && (!step.Done || len(step.Children) > 0) {

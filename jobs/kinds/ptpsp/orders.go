@@ -211,7 +211,7 @@ func (s *solver) sequence(r *method.Run) (wire.Outcome, error) {
 
 // divide branches on the most active choice if slots would otherwise stand idle. A search that learns gains nothing else by it.
 func (o *orders) divide(r *method.Run, assumed []literal, bound float64) (children []wire.Child) {
-	if r.Task.Parts <= 2 {
+	if !r.Task.Idle {
 		return nil
 	}
 	// A search without conflicts to spend ends right after the assumptions.

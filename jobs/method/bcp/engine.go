@@ -114,8 +114,8 @@ func (e *Engine) begin(r *method.Run) (*search, error) {
 		}
 		e.master = &master{Problem: e.problem, lp: &siftedLP{Solver: lp}, broken: true}
 	}
-	if e.master.broken || r.Task.Attempt != e.master.attempt {
-		if err := e.master.load(r.Task.Attempt); err != nil {
+	if e.master.broken || r.Task.Care() != e.master.attempt {
+		if err := e.master.load(r.Task.Care()); err != nil {
 			return nil, err
 		}
 	}

@@ -88,7 +88,7 @@ func (f *partitioner) searchAll(q *Query) bool {
 	if !inTree || q.Stopped() {
 		return false
 	}
-	if q.Task.Slots > 1 && q.Task.Parts > 2 {
+	if q.Task.Slots > 1 && q.Task.Idle {
 		env.deadline = q.Elapsed() + soloPricing
 	}
 	rest, err := f.searchPieces(q, f.Pieces(q))

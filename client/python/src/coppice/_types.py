@@ -32,6 +32,10 @@ class Job:
     history: tuple[Point, ...] = field(repr=False)
     raw: dict[str, Any] = field(repr=False, compare=False)
     """The job as the HTTP API gives it, with all its fields."""
+    proof: str | None = None
+    """What an optimal, infeasible or unbounded status rests on: "exact", "safe", "confirmed" or "unconfirmed"."""
+    proved_by: str | None = None
+    """The setting that finished the proof."""
 
     @property
     def ended(self) -> bool:
@@ -76,6 +80,8 @@ def _job(fields: dict[str, Any]) -> Job:
             for point in fields.get("history") or ()
         ),
         raw=fields,
+        proof=fields.get("proof"),
+        proved_by=fields.get("proved_by"),
     )
 
 
