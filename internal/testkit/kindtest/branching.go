@@ -83,10 +83,10 @@ func (w *walk) keeps(node wire.Child, polls int) (branchings int, kept bool) {
 	if w.tasks > mostTasks {
 		w.t.Fatalf("%v, seed %d: no end after %d nodes", w.Options, w.seed, mostTasks)
 	}
-	// A budget that is spent at once lets a tree expand just one node, and many parts make it divide that.
+	// A budget that is spent at once lets a tree expand just one node, and idle slots make it divide that.
 	task := &wire.Task{
 		Ticket: wire.Ticket{Type: wire.Solve, Name: w.method}, Node: node.Node, Bound: node.Bound, Incumbent: w.incumbent,
-		Budget: time.Nanosecond, Parts: 3, Slots: 1 << 20, Seed: w.seed<<32 + uint64(w.tasks),
+		Budget: time.Nanosecond, Parts: 3, Idle: true, Slots: 1 << 20, Seed: w.seed<<32 + uint64(w.tasks),
 	}
 	env := &unaided{walk: w, bound: node.Bound, polls: polls}
 	_, outcome, err := inline.Run(w.instance, env, task, nil)
