@@ -64,7 +64,9 @@ def _own_environment():
 def serve(tmp_path_factory):
     """Starts a server with the given flags."""
     program = ROOT / "bin" / "coppice"
-    subprocess.run([ROOT / "scripts" / "coppice", "version"], check=True, stdout=subprocess.DEVNULL)
+    setup = [ROOT / "scripts" / "coppice", "setup"]
+    if subprocess.run([*setup, "--check"], check=False, stdout=subprocess.DEVNULL).returncode != 0:
+        subprocess.run(setup, check=True)
     servers = []
 
     def start(*flags):

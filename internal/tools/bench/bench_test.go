@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -14,14 +15,17 @@ import (
 )
 
 func TestASuiteIsRunCheckedResumedAndRedone(t *testing.T) {
-	if _, err := os.Stat(filepath.Join(install.Dir(), "bin", "highs")); err != nil {
-		t.Skip("this needs the pinned HiGHS; run `coppice setup`")
+	if _, installed := install.Library(install.Version); !installed {
+		t.Skip("this needs the preferred HiGHS; run `coppice setup`")
 	}
 	lists := filepath.Dir(program.WriteFile(t, "easy.test", program.Example("workshop.lp")))
 	if err := os.WriteFile(filepath.Join(lists, "values.solu"), []byte("=opt= workshop 1521\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	b := &bench{out: t.TempDir(), coppice: program.Path(t), solvers: []string{coppice, highsOne}}
+	b := &bench{
+		out: t.TempDir(), coppice: program.Path(t), other: program.Path(t),
+		solvers: []string{coppice, other, highsOne}, options: map[string]string{"baseline": "true"},
+	}
 	chosen, err := b.check([]string{lists, "easy"})
 	if err != nil {
 		t.Fatal(err)
@@ -30,6 +34,9 @@ func TestASuiteIsRunCheckedResumedAndRedone(t *testing.T) {
 		var tables strings.Builder
 		if err := b.run(t.Context(), chosen, &tables); err != nil || !strings.Contains(tables.String(), "median extra seconds") {
 			t.Fatal(err, tables.String())
+		}
+		if !regexp.MustCompile(`highspy on one thread +\| ` + install.Version).MatchString(tables.String()) {
+			t.Errorf("the tables do not name the peer's version:\n%s", &tables)
 		}
 		f, err := folder.Read(filepath.Join(b.out, "easy"))
 		if err != nil {
@@ -42,9 +49,12 @@ func TestASuiteIsRunCheckedResumedAndRedone(t *testing.T) {
 		if history := r.Result.History; r.Verdict != client.VerdictOK || !r.Checked || history[len(history)-1].Seconds > r.Result.Seconds {
 			t.Errorf("got %+v with %+v", r, r.Result)
 		}
+		if (r.Result.Source == "baseline") != (r.Config == coppice) {
+			t.Errorf("the options are for Coppice alone, and %s has a solution by %q", r.Config, r.Result.Source)
+		}
 	}
 	b.redo = []string{coppice}
-	if second := run(); len(second) != 2 || second[0].Result.ID == first[0].Result.ID || second[1].Result.Seconds != first[1].Result.Seconds {
+	if second := run(); len(second) != 3 || second[0].Result.ID == first[0].Result.ID || second[1].Result.Seconds != first[1].Result.Seconds {
 		t.Errorf("only Coppice should have run again: %+v", second)
 	}
 }

@@ -24,7 +24,9 @@ to DIR/SUITE. Running it again does only what is missing. Exit 1: a run failed, 
 
 // bench is what the command line asks for.
 type bench struct {
-	lists, out, coppice string
+	lists, out          string
+	coppice, other      string
+	options             map[string]string
 	solvers, redo, only []string
 	seeds               uint64
 	timeLimit           float64
@@ -42,6 +44,8 @@ func main() {
 	flags.StringSliceVar(&b.redo, "redo", nil, "first delete the runs of these `solvers`, within --only")
 	flags.BoolVar(&b.tablesOnly, "tables", false, "solve nothing, and print the tables of what is recorded")
 	flags.StringVar(&b.coppice, "coppice", "coppice", "the `program` to measure")
+	flags.StringToStringVar(&b.options, "set", nil, "give that program the option `key=value`; repeat it for more")
+	flags.StringVar(&b.other, "other", "", "run this `program` of Coppice too, as the peer \"other\", with its own HiGHS and default options")
 	flags.Usage = func() { fmt.Fprint(os.Stderr, usage, flags.FlagUsages()) }
 	_ = flags.Parse(os.Args[1:]) // It exits on an error.
 

@@ -11,7 +11,9 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/coppice-solver/coppice/client"
@@ -23,8 +25,12 @@ import (
 
 const scipVersion = "6.3.0"
 
-//go:embed scip.py
-var scipDriver string
+var (
+	//go:embed highs.py
+	highsDriver string
+	//go:embed scip.py
+	scipDriver string
+)
 
 // The lines of HiGHS' log: a row of its table, which has the bound and then the objective; a line of its last report;
 // and the first line after it has read the model.
@@ -70,14 +76,13 @@ func (r *trial) readHighs(line string, seconds float64) {
 	}
 }
 
-func (r *trial) runHighs(ctx context.Context) error { return r.startHighs(ctx, r.readHighs) }
-
-func (r *trial) startHighs(ctx context.Context, read func(string, float64)) error {
-	library, err := install.Install(ctx, os.Stderr)
+// runHighs runs the wheel of highspy, which is the build that HiGHS' makers publish. It hands the lines of the log to read.
+// The start of Python is left out of all times, as it is no work of HiGHS'.
+func (t *tools) runHighs(ctx context.Context, r *trial, read func(line string, seconds float64)) error {
+	python, err := t.python(ctx, "highspy", install.Version)
 	if err != nil {
 		return err
 	}
-	r.machine.Highs = install.Version
 	parallel := "off"
 	if r.spec.MaxSlots > 1 {
 		parallel = "on"
@@ -87,45 +92,55 @@ func (r *trial) startHighs(ctx context.Context, read func(string, float64)) erro
 	if err := os.WriteFile(filepath.Join(r.scratch, "options"), []byte(options), 0o600); err != nil {
 		return err
 	}
-	_, err = r.time(ctx, []string{"LD_LIBRARY_PATH=" + filepath.Dir(library), "DYLD_LIBRARY_PATH=" + filepath.Dir(library)}, read,
-		filepath.Join(install.Dir(), "bin", "highs"), "--options_file", "options", "--solution_file", "solution", r.model)
+	var started float64
+	_, err = r.time(ctx, nil, func(line string, seconds float64) {
+		if version, isFirst := strings.CutPrefix(line, "highspy "); isFirst {
+			r.machine.Highs, started = version, seconds
+		}
+		read(line, seconds-started)
+	}, python, "-I", "-c", highsDriver, r.model, r.solution, "options")
+	r.job.Seconds -= started
 	return err
 }
 
-// findSCIP installs the pinned pyscipopt into the user's cache, unless it is there.
-func (t *tools) findSCIP(ctx context.Context) error {
+// python returns a Python that has one version of a package. It installs that into the user's cache, unless it is there.
+func (t *tools) python(ctx context.Context, name, version string) (string, error) {
 	cache, err := os.UserCacheDir()
-	if err != nil || t.python != "" {
-		return err
+	if err != nil {
+		return "", err
 	}
-	venv := filepath.Join(cache, "coppice", "tools", "pyscipopt-"+scipVersion)
+	venv := filepath.Join(cache, "coppice", "tools", name+"-"+version)
 	python := filepath.Join(venv, "bin", "python")
-	if exec.CommandContext(ctx, python, "-I", "-c", "import pyscipopt").Run() != nil {
-		fmt.Fprintln(os.Stderr, "Installing pyscipopt", scipVersion, "into", venv)
+	if slices.Contains(t.pythons, python) {
+		return python, nil
+	}
+	if exec.CommandContext(ctx, python, "-I", "-c", "import "+name).Run() != nil {
+		fmt.Fprintln(os.Stderr, "Installing", name, version, "into", venv)
 		for _, words := range [][]string{
 			{"python3", "-I", "-m", "venv", "--clear", venv},
-			{filepath.Join(venv, "bin", "pip"), "install", "--quiet", "--disable-pip-version-check", "pyscipopt==" + scipVersion},
+			{python, "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--only-binary", ":all:", name + "==" + version},
 		} {
 			if output, err := exec.CommandContext(ctx, words[0], words[1:]...).CombinedOutput(); err != nil {
-				return fmt.Errorf("install SCIP (--solvers can leave it out): %w\n%s", err, output)
+				return "", fmt.Errorf("install %s (--solvers can leave it out): %w\n%s", name, err, output)
 			}
 		}
 	}
-	t.python = python
-	return nil
+	t.pythons = append(t.pythons, python)
+	return python, nil
 }
 
 func (t *tools) runSCIP(ctx context.Context, r *trial) error {
-	if err := t.findSCIP(ctx); err != nil {
+	python, err := t.python(ctx, "pyscipopt", scipVersion)
+	if err != nil {
 		return err
 	}
-	_, err := r.time(ctx, nil, func(line string, seconds float64) {
+	_, err = r.time(ctx, nil, func(line string, seconds float64) {
 		var state client.Job
 		if json.Unmarshal([]byte(line), &state) == nil {
 			state.History = append(r.job.History, client.Point{Seconds: seconds, Objective: state.Objective, Bound: state.Bound}) //nolint:gocritic // The state replaces the job.
 			r.job = state
 		}
-	}, t.python, "-I", "-c", scipDriver, r.model, r.solution, fmt.Sprint(r.spec.TimeLimit), fmt.Sprint(*r.spec.Gap), fmt.Sprint(r.spec.Seed))
+	}, python, "-I", "-c", scipDriver, r.model, r.solution, fmt.Sprint(r.spec.TimeLimit), fmt.Sprint(*r.spec.Gap), fmt.Sprint(r.spec.Seed))
 	return err
 }
 
@@ -133,7 +148,7 @@ func (t *tools) runSCIP(ctx context.Context, r *trial) error {
 type reading struct{ ours, highs float64 }
 
 // timeReading takes the best of three tries. Our reader runs in this process; HiGHS is timed until it describes the model.
-func timeReading(ctx context.Context, p *plan.Prepared) (map[string]reading, error) {
+func (t *tools) timeReading(ctx context.Context, p *plan.Prepared) (map[string]reading, error) {
 	scratch, err := os.MkdirTemp("", "coppice-bench-")
 	if err != nil {
 		return nil, err
@@ -148,9 +163,9 @@ func timeReading(ctx context.Context, p *plan.Prepared) (map[string]reading, err
 			best.ours = min(best.ours, time.Since(began).Seconds())
 
 			path, pathErr := filepath.Abs(source.Path)
-			r := &trial{spec: client.Spec{TimeLimit: 60, MaxSlots: 1}, model: path, scratch: scratch}
+			r := &trial{spec: client.Spec{TimeLimit: 60, MaxSlots: 1}, model: path, scratch: scratch, solution: os.DevNull}
 			untilRead, stop := context.WithCancel(ctx)
-			err := r.startHighs(untilRead, func(line string, seconds float64) {
+			err := t.runHighs(untilRead, r, func(line string, seconds float64) {
 				if highsHasRead.MatchString(line) {
 					best.highs = min(best.highs, seconds)
 					stop()

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -29,6 +30,7 @@ import (
 // The solvers, which are the campaigns' configurations.
 const (
 	coppice    = "coppice"
+	other      = "other"
 	highsOne   = "highs-1"
 	highsTwo   = "highs-2"
 	scip       = "scip"
@@ -38,17 +40,20 @@ const (
 )
 
 var (
-	solverNames = []string{coppice, highsOne, highsTwo, scip, simulate2, simulate8, simulate32}
-	slotsOf     = map[string]int{coppice: 2, highsOne: 1, highsTwo: 2, scip: 1, simulate2: 2, simulate8: 8, simulate32: 32}
+	solverNames = []string{coppice, other, highsOne, highsTwo, scip, simulate2, simulate8, simulate32}
+	slotsOf     = map[string]int{coppice: 2, other: 2, highsOne: 1, highsTwo: 2, scip: 1, simulate2: 2, simulate8: 8, simulate32: 32}
 )
 
-func isPeer(solver string) bool { return solver == highsOne || solver == highsTwo || solver == scip }
+// peers are what Coppice is compared with. other is another program of Coppice, such as an earlier release.
+var peers = []string{other, highsOne, highsTwo, scip}
+
+func isPeer(solver string) bool { return slices.Contains(peers, solver) }
 
 // tools finds the programs to run, and installs a peer when it is first needed.
 type tools struct {
-	coppice string
-	// python is empty until SCIP has been found.
-	python string
+	coppice, other string
+	// pythons are those that are known to have their package.
+	pythons []string
 }
 
 // trial is one process to time.
@@ -74,11 +79,14 @@ func (t *tools) solve(ctx context.Context, p *plan.Plan, id client.RunID, source
 	r.solution = filepath.Join(r.scratch, "solution")
 	switch id.Config {
 	case highsOne, highsTwo:
-		err = r.runHighs(ctx)
+		err = t.runHighs(ctx, r, r.readHighs)
 	case scip:
 		err = t.runSCIP(ctx, r)
+	case other:
+		// It finds its own HiGHS, as an earlier release may not work with today's.
+		err = r.runCoppice(ctx, t.other, "", false)
 	default:
-		err = t.runCoppice(ctx, r, id.Config != coppice)
+		err = t.runOurs(ctx, r, id.Config != coppice)
 	}
 	if err = errors.Join(err, ctx.Err()); err != nil {
 		return run, nil, err
@@ -150,21 +158,32 @@ func (r *trial) time(ctx context.Context, env []string, read func(line string, s
 	return began, nil
 }
 
-func (t *tools) runCoppice(ctx context.Context, r *trial, simulated bool) error {
-	program, err := exec.LookPath(t.coppice)
+// runOurs gives Coppice the version of HiGHS that its peer has, unless the user names a library.
+func (t *tools) runOurs(ctx context.Context, r *trial, simulated bool) (err error) {
+	library := os.Getenv(install.Variable)
+	if library == "" {
+		library, err = install.Build(ctx, os.Stderr)
+	}
+	if err != nil {
+		return fmt.Errorf("build HiGHS %s: %w", install.Version, err)
+	}
+	return r.runCoppice(ctx, t.coppice, library, simulated)
+}
+
+// runCoppice runs a program of Coppice. With an empty library it leaves the search for HiGHS to the program.
+func (r *trial) runCoppice(ctx context.Context, name, library string, simulated bool) error {
+	program, err := exec.LookPath(name)
 	if err == nil {
 		program, err = filepath.Abs(program)
 	}
 	if err != nil {
 		return err
 	}
-	// Coppice gets the very library that its peer is built on.
-	library, err := install.Install(ctx, os.Stderr)
-	if err != nil {
-		return err
-	}
-	var about struct{ Version string }
-	text, err := exec.CommandContext(ctx, program, "version", "--json").Output()
+	env := []string{install.Variable + "=" + library}
+	var about struct{ Version, Highs string }
+	ask := exec.CommandContext(ctx, program, "version", "--json")
+	ask.Env = append(os.Environ(), env...)
+	text, err := ask.Output()
 	if err = errors.Join(err, json.Unmarshal(text, &about)); err != nil {
 		return fmt.Errorf("ask %s for its version: %w", program, err)
 	}
@@ -173,19 +192,25 @@ func (t *tools) runCoppice(ctx context.Context, r *trial, simulated bool) error 
 	if err != nil {
 		return err
 	}
-	r.machine.Build, r.machine.Highs = fmt.Sprintf("%s (SHA-256 %.4x)", about.Version, sha256.Sum256(content)), install.Version
+	r.machine.Build, r.machine.Highs = fmt.Sprintf("%s (SHA-256 %.4x)", about.Version, sha256.Sum256(content)), about.Highs
 
 	verb := "solve"
 	if simulated {
 		verb = "simulate"
 	}
+	words := []string{
+		program, verb, r.model, "--json", "--slots", strconv.Itoa(r.spec.MaxSlots), "--solution", r.solution,
+		"--time-limit", fmt.Sprint(r.spec.TimeLimit), "--gap", fmt.Sprint(*r.spec.Gap), "--seed", fmt.Sprint(r.spec.Seed),
+	}
+	for key, value := range r.spec.Options {
+		words = append(words, "--set", key+"="+value)
+	}
 	var result simulate.Result
-	began, err := r.time(ctx, []string{install.Variable + "=" + library}, func(line string, _ float64) {
+	began, err := r.time(ctx, env, func(line string, _ float64) {
 		if json.Unmarshal([]byte(line), &result) == nil {
 			r.job = result.Job
 		}
-	}, program, verb, r.model, "--json", "--slots", strconv.Itoa(r.spec.MaxSlots), "--solution", r.solution,
-		"--time-limit", fmt.Sprint(r.spec.TimeLimit), "--gap", fmt.Sprint(*r.spec.Gap), "--seed", fmt.Sprint(r.spec.Seed))
+	}, words...)
 	switch {
 	case result.Finished == nil:
 	case simulated:

@@ -29,9 +29,9 @@ type suite struct {
 }
 
 var suites = []suite{
-	{"proof", "proof.test", 300, 2, []string{coppice, highsOne, highsTwo, scip, simulate2}, (*findings).proof},
-	{"hard", "hard.test", 30, 1, []string{coppice, highsOne, highsTwo, scip}, (*findings).hard},
-	{"easy", "easy.test", 60, 1, []string{coppice, highsOne, highsTwo, scip}, (*findings).easy},
+	{"proof", "proof.test", 300, 2, []string{coppice, other, highsOne, highsTwo, scip, simulate2}, (*findings).proof},
+	{"hard", "hard.test", 30, 1, []string{coppice, other, highsOne, highsTwo, scip}, (*findings).hard},
+	{"easy", "easy.test", 60, 1, []string{coppice, other, highsOne, highsTwo, scip}, (*findings).easy},
 	{"large", "large.test", 120, 1, []string{coppice, highsOne}, (*findings).large},
 	{"tree", "tree.test", 1800, 1, []string{highsOne, simulate8, simulate32}, (*findings).tree},
 }
@@ -41,7 +41,7 @@ const longestModels = 3
 
 func (b *bench) run(ctx context.Context, chosen []suite, out io.Writer) error {
 	var all []*findings
-	tools := &tools{coppice: b.coppice}
+	tools := &tools{coppice: b.coppice, other: b.other}
 	for _, s := range chosen {
 		f, err := b.runSuite(ctx, s, tools)
 		if err != nil {
@@ -74,9 +74,14 @@ func (b *bench) prepare(ctx context.Context, s suite) (*plan.Prepared, error) {
 		return nil, err
 	}
 	for _, name := range s.solvers {
-		if slices.Contains(b.solvers, name) {
-			request.Configs = append(request.Configs, plan.Config{Name: name, Slots: slotsOf[name]})
+		if !slices.Contains(b.solvers, name) || name == other && b.other == "" {
+			continue
 		}
+		config := plan.Config{Name: name, Slots: slotsOf[name]}
+		if !isPeer(name) {
+			config.Options = b.options
+		}
+		request.Configs = append(request.Configs, config)
 	}
 	return request.Prepare(ctx, kinds.All)
 }
@@ -95,7 +100,7 @@ func (b *bench) runSuite(ctx context.Context, s suite, tools *tools) (*findings,
 	}
 	found := &findings{Analysis: report.Analyse(f.Campaign(nil)), suite: s}
 	if s.name == "large" && len(found.Ended) > 0 {
-		if found.reading, err = timeReading(ctx, prepared); err != nil {
+		if found.reading, err = tools.timeReading(ctx, prepared); err != nil {
 			return nil, err
 		}
 	}

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -12,7 +14,6 @@ import (
 	"github.com/coppice-solver/coppice/internal/campaign/stats"
 	"github.com/coppice-solver/coppice/internal/campaign/verdict"
 	"github.com/coppice-solver/coppice/internal/console"
-	"github.com/coppice-solver/coppice/shared/highs/install"
 )
 
 // findings are what one suite shows.
@@ -80,7 +81,7 @@ func (f *findings) behind(solver, peer, what string, mean func([]report.Measured
 
 func (f *findings) proof() {
 	targets := map[string]target{highsOne: atLeast(1.3, "2"), highsTwo: atLeast(1.15, "")}
-	for _, peer := range []string{highsOne, highsTwo, scip} {
+	for _, peer := range peers {
 		ours, theirs := f.paired(coppice, peer)
 		f.add("times as fast as "+peer+", shifted geometric mean (1 s)", len(ours), report.MeanSeconds(theirs)/report.MeanSeconds(ours), targets[peer])
 		f.behind(coppice, peer, "seconds", report.MeanSeconds, 0)
@@ -93,7 +94,7 @@ func (f *findings) proof() {
 
 func (f *findings) hard() {
 	targets := map[string]target{highsTwo: atMost(0.5, "0.25")}
-	for _, peer := range []string{highsOne, highsTwo, scip} {
+	for _, peer := range peers {
 		ours, theirs := f.paired(coppice, peer)
 		f.add("time-averaged primal gap over that of "+peer+", shifted geometric mean (0.001)", len(ours),
 			report.MeanGap(ours)/report.MeanGap(theirs), targets[peer])
@@ -111,6 +112,7 @@ func (f *findings) easy() {
 	}
 	f.add("median extra seconds over "+highsOne, len(ours), stats.Median(extra), atMost(allowed, "0"))
 	f.behind(coppice, highsOne, "seconds", report.MeanSeconds, allowed)
+	f.behind(coppice, other, "seconds", report.MeanSeconds, allowed)
 	f.tables = []report.Table{f.Summary(), f.Times()}
 }
 
@@ -190,21 +192,37 @@ func (f *findings) remarks() report.Table {
 	return table
 }
 
+// solversTable says what ran, by the records. A solver whose runs were made with several builds has a row for each.
+func solversTable(runs map[string][]report.Measured) report.Table {
+	table := report.Table{Labels: 5, Rows: [][]string{{"Solver", "Program", "HiGHS", "Options", "Hardware"}},
+		Caption: "Times are those of whole processes, except that HiGHS' leave out the start of Python, and that " +
+			"simulate-N has the virtual time of N simulated slots."}
+	programs := map[string]string{highsOne: "highspy on one thread", highsTwo: "highspy on two threads", scip: "pyscipopt " + scipVersion}
+	for _, solver := range solverNames {
+		for _, machine := range report.Machines(runs[solver]) {
+			var options []string
+			set := runs[solver][0].Result.Settings.Options
+			for _, key := range slices.Sorted(maps.Keys(set)) {
+				options = append(options, key+"="+set[key])
+			}
+			table.Add(solver, cmp.Or(programs[solver], "Coppice "+machine.Build), machine.Highs, strings.Join(options, " "), machine.Hardware)
+		}
+	}
+	return table
+}
+
 func printFindings(out io.Writer, all []*findings) {
 	targets := report.Table{Labels: 3, Rows: [][]string{{"Measure", "Must be", "Aim", "Measured", "Met", "Runs"}}}
 	losses := report.Table{Labels: 4, Rows: [][]string{{"Suite", "Model", "Peer", "Measure", "Coppice", "Peer's"}}}
-	var runs []report.Measured
+	runs := map[string][]report.Measured{}
 	for _, f := range all {
 		targets.Rows, losses.Rows = append(targets.Rows, f.measures...), append(losses.Rows, f.losses...)
-		runs = append(runs, report.Where(f.Ended, func(m report.Measured) bool { return !isPeer(m.Config) })...)
+		for _, m := range f.Ended {
+			runs[m.Config] = append(runs[m.Config], m)
+		}
 	}
 	fmt.Fprint(out, "## Targets\n\n", targets.Markdown())
-	for _, machine := range report.Machines(runs) {
-		fmt.Fprintf(out, "Coppice %s on %s.\n", report.EscapeMarkdown(machine.Build), report.EscapeMarkdown(machine.Hardware))
-	}
-	fmt.Fprintf(out, "%s and %s are HiGHS %s on one and on two threads, and %s is pyscipopt %s with Python's start included.\n"+
-		"Times are those of whole processes, except that simulate-N has the virtual time of N simulated slots.\n\n",
-		highsOne, highsTwo, install.Version, scip, scipVersion)
+	fmt.Fprint(out, "## Solvers\n\n", solversTable(runs).Markdown())
 	fmt.Fprint(out, "## Where Coppice is behind\n\n", losses.Markdown())
 	for _, f := range all {
 		if len(f.Ended) == 0 {

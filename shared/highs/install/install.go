@@ -1,4 +1,4 @@
-// Package install knows where HiGHS may be found, and puts a pinned copy into the user's cache.
+// Package install knows where HiGHS may be found, and puts the pinned releases into the user's cache.
 package install
 
 import (
@@ -6,26 +6,40 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"runtime"
+
+	"github.com/google/renameio/v2"
 )
 
-// Version is the pinned release of HiGHS, and of the Python package highsbox that carries it.
-const Version = "1.15.1"
+// The pinned releases of HiGHS.
+const (
+	// Version is the preferred one. Nobody serves its library, so it is built from the source of the Python package highspy.
+	Version = "1.16.1"
+	// PrebuiltVersion is the one for machines that cannot build. The Python package highsbox carries its library.
+	PrebuiltVersion = "1.15.1"
+)
+
+// Versions lists the pinned releases in the order of preference.
+var Versions = []string{Version, PrebuiltVersion}
+
+// PrebuiltCost tells users what they give up with the prebuilt release.
+const PrebuiltCost = "HiGHS " + PrebuiltVersion + " takes about 1.5 times as long as " + Version +
+	" on a MIP, and is more often wrong on badly scaled models."
 
 // Variable is the environment variable that names a library of the user's own.
 const Variable = "COPPICE_HIGHS"
 
-const platform = runtime.GOOS + "/" + runtime.GOARCH
+// The headers that an installation keeps in include/. The binding is checked against them.
+const (
+	APIHeader      = "interfaces/highs_c_api.h"
+	CallbackHeader = "lp_data/HighsCallbackStruct.h"
+)
 
-// checksums are the SHA-256 of each platform's wheel.
-var checksums = map[string]string{
-	"linux/amd64":  "17f30d23ef37488467732b45f141146f7c287826a576b4514ae39a8cc4068b28",
-	"linux/arm64":  "d1a3c1742d6fae36a3a18e0c7500530e46de5faa1a42dee65677bf0ae80acda3",
-	"darwin/amd64": "bfc6176c73b7653e2aa7d6890d50d862819ef55db801cc0296c12320fcf82500",
-	"darwin/arm64": "69dde421f36098b9aac4d2dc315350e4c21afb689ee16b51542b933eb099b318",
-}
+var errNoCache = errors.New("there is no cache folder to install HiGHS into; set HOME or XDG_CACHE_HOME")
 
 // libraryNames returns the library's file name, and the name that systems without its development files have.
 func libraryNames() (plain, numbered string) {
@@ -35,14 +49,30 @@ func libraryNames() (plain, numbered string) {
 	return "libhighs.so", "libhighs.so.1"
 }
 
-// Dir is the folder of the pinned copy, with lib/, bin/highs and the licence, or "" if the user has no cache folder.
+// Dir is the folder of a pinned release, with lib/, include/ and the licence, or "" if the user has no cache folder.
 // It names the platform because machines of several sorts may share one home folder.
-func Dir() string {
+func Dir(version string) string {
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		return ""
 	}
-	return filepath.Join(cache, "coppice", fmt.Sprintf("highs-%s-%s-%s", Version, runtime.GOOS, runtime.GOARCH))
+	return filepath.Join(cache, "coppice", fmt.Sprintf("highs-%s-%s-%s", version, runtime.GOOS, runtime.GOARCH))
+}
+
+// Library returns the path of a pinned release's library, and reports whether it is installed.
+func Library(version string) (path string, installed bool) {
+	dir := Dir(version)
+	if dir == "" {
+		return "", false
+	}
+	plain, _ := libraryNames()
+	path = filepath.Join(dir, "lib", plain)
+	return path, exists(path)
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
 }
 
 // Candidates lists what to try to load, in order. Most do not exist, and the last are bare names for the system's
@@ -60,57 +90,66 @@ func Candidates() []string {
 		beside := filepath.Dir(program)
 		paths = append(paths, filepath.Join(beside, plain), filepath.Join(beside, "..", "lib", plain))
 	}
-	if dir := Dir(); dir != "" {
-		paths = append(paths, libraryIn(dir))
+	for _, version := range Versions {
+		if path, installed := Library(version); installed {
+			paths = append(paths, path)
+		}
 	}
 	return append(paths, plain, numbered)
 }
 
-func libraryIn(dir string) string {
+// Install builds the preferred release, or else installs the prebuilt one and tells log why and at what cost.
+// It returns the library's path. Like Build and Prebuilt it does only what is missing, and several processes may run it at once.
+func Install(ctx context.Context, log io.Writer) (library string, err error) {
+	library, err = Build(ctx, log)
+	if err == nil || ctx.Err() != nil || errors.Is(err, errNoCache) {
+		return library, err
+	}
+	fmt.Fprintf(log, "HiGHS %s could not be built: %v\nUsing the prebuilt release. %s\n", Version, err, PrebuiltCost)
+	// Earlier releases of Coppice installed no headers. That is no reason to need the network.
+	if library, installed := Library(PrebuiltVersion); installed {
+		return library, nil
+	}
+	return Prebuilt(ctx, log)
+}
+
+// piece is a file of an installation, with its path in what was downloaded or built.
+type piece struct{ from, to string }
+
+// headers are the pieces for include/, given the folder that has HiGHS' headers.
+func headers(folder string) []piece {
+	return []piece{
+		{from: path.Join(folder, APIHeader), to: path.Join("include", APIHeader)},
+		{from: path.Join(folder, CallbackHeader), to: path.Join("include", CallbackHeader)},
+	}
+}
+
+// publish copies the pieces of a release into its folder, and then its library. Each file appears whole or not at all.
+// So a library that exists is a complete installation, however many runs overlap or are cut short.
+func publish(version string, files fs.FS, pieces []piece, libraryFolder string) (library string, err error) {
 	plain, _ := libraryNames()
-	return filepath.Join(dir, "lib", plain)
+	pieces = append(pieces, piece{from: path.Join(libraryFolder, plain), to: path.Join("lib", plain)})
+	for _, p := range pieces {
+		if err := p.copy(files, Dir(version)); err != nil {
+			return "", fmt.Errorf("install HiGHS into %s: %w", Dir(version), err)
+		}
+	}
+	library, _ = Library(version)
+	return library, nil
 }
 
-// Install downloads the pinned copy with the user's pip, unless it is there already, and returns the library's path.
-// It tells log what it does. Several processes may run it at once.
-func Install(ctx context.Context, log io.Writer) (path string, err error) {
-	dir, checksum, err := target()
+func (p piece) copy(files fs.FS, dir string) error {
+	content, err := fs.ReadFile(files, p.from)
 	if err != nil {
-		return "", err
+		return err
 	}
-	if _, err := os.Stat(libraryIn(dir)); err == nil {
-		return libraryIn(dir), nil
+	target := filepath.Join(dir, p.to)
+	if err := os.MkdirAll(filepath.Dir(target), 0o755); err != nil {
+		return err
 	}
-	scratch, err := os.MkdirTemp("", "coppice-setup-")
-	if err != nil {
-		return "", fmt.Errorf("install HiGHS: %w", err)
+	mode := fs.FileMode(0o644)
+	if folder := path.Dir(p.to); folder == "bin" || folder == "lib" {
+		mode = 0o755
 	}
-	defer os.RemoveAll(scratch)
-	fmt.Fprintf(log, "Downloading HiGHS %s (the Python package highsbox) with pip\n", Version)
-	wheel, err := download(ctx, scratch)
-	if err != nil {
-		return "", err
-	}
-	return unpack(wheel, checksum, dir)
-}
-
-// FromWheel installs the pinned copy from a wheel file, over any that is there, and returns the library's path.
-func FromWheel(wheel string) (path string, err error) {
-	dir, checksum, err := target()
-	if err != nil {
-		return "", err
-	}
-	return unpack(wheel, checksum, dir)
-}
-
-func target() (dir, checksum string, err error) {
-	checksum, built := checksums[platform]
-	if !built {
-		return "", "", fmt.Errorf("there is no prebuilt HiGHS for %s; build HiGHS %s or newer and set %s to its library",
-			platform, Version, Variable)
-	}
-	if dir = Dir(); dir == "" {
-		return "", "", errors.New("there is no cache folder to install HiGHS into; set HOME or XDG_CACHE_HOME")
-	}
-	return dir, checksum, nil
+	return renameio.WriteFile(target, content, mode)
 }

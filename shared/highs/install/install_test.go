@@ -1,9 +1,7 @@
 package install
 
 import (
-	"archive/zip"
-	"bytes"
-	"crypto/sha256"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -13,101 +11,152 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/coppice-solver/coppice/internal/testkit"
 )
 
-// sandbox gives the test an empty cache and an empty PATH, and pins a small wheel of its own making.
-func sandbox(t *testing.T) (wheel, bin string) {
-	t.Helper()
-	home := t.TempDir()
-	bin, wheel = t.TempDir(), filepath.Join(home, "highsbox.whl")
-	for name, value := range map[string]string{"HOME": home, "XDG_CACHE_HOME": home, "PATH": bin, Variable: ""} {
-		t.Setenv(name, value)
-	}
-	var content bytes.Buffer
-	archive := zip.NewWriter(&content)
-	plain, _ := libraryNames()
-	for _, name := range []string{"share/doc/HIGHS/LICENSE.txt", "bin/highs", "lib/" + plain, "include/unused.h"} {
-		file, err := archive.Create(distribution + name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		fmt.Fprint(file, strings.Repeat(name, 1000))
-	}
-	if err := errors.Join(archive.Close(), os.WriteFile(wheel, content.Bytes(), 0o600)); err != nil {
-		t.Fatal(err)
-	}
-	pinned := checksums
-	checksums = map[string]string{platform: fmt.Sprintf("%x", sha256.Sum256(content.Bytes()))}
-	t.Cleanup(func() { checksums = pinned })
-	return wheel, bin
-}
-
-func fakePip(t *testing.T, bin, download string) {
-	t.Helper()
-	script := "#!/bin/sh\nPATH=/usr/bin:/bin\n[ \"$1\" = download ] || exit 0\n" + download + "\n"
-	if err := os.WriteFile(filepath.Join(bin, "pip3"), []byte(script), 0o700); err != nil {
-		t.Fatal(err)
-	}
-}
-
 func TestConcurrentInstallsAllSeeACompleteCopy(t *testing.T) {
-	wheel, bin := sandbox(t)
-	fakePip(t, bin, "mkdir wheels && cp '"+wheel+"' wheels/")
-	var runs sync.WaitGroup
-	for range 6 {
-		runs.Go(func() {
-			path, err := Install(t.Context(), io.Discard)
-			library, _ := os.ReadFile(path)
-			if want := strings.Repeat("lib/"+filepath.Base(path), 1000); err != nil || string(library) != want {
-				t.Errorf("got a library of %d bytes and the error %v", len(library), err)
-			}
-			if info, err := os.Stat(filepath.Join(Dir(), "bin", "highs")); err != nil || info.Mode()&0o100 == 0 {
-				t.Errorf("the highs program is missing or cannot be run: %v", err)
-			}
-		})
-	}
-	runs.Wait()
+	for version, install := range map[string]func(context.Context, io.Writer) (string, error){Version: Build, PrebuiltVersion: Prebuilt} {
+		s := newSandbox(t).withPip().withCompiler()
+		var runs sync.WaitGroup
+		for range 4 {
+			runs.Go(func() {
+				library, err := install(t.Context(), io.Discard)
+				expectInstalled(t, version, library, err)
+			})
+		}
+		runs.Wait()
+		if version == Version && s.builds() != 1 {
+			t.Errorf("HiGHS was built %d times", s.builds())
+		}
 
-	fakePip(t, bin, "exit 1")
-	path, err := Install(t.Context(), io.Discard)
-	if err != nil || !slices.Contains(Candidates(), path) {
-		t.Errorf("a second install gave %q and %v; the candidates are %q", path, err, Candidates())
+		s.withBrokenPip()
+		library, err := install(t.Context(), io.Discard)
+		expectInstalled(t, version, library, err)
+		expectNoScratch(t)
 	}
-	if left, _ := filepath.Glob(filepath.Join(Dir(), "*", "*")); len(left) != 2 {
-		t.Errorf("the folder holds %q, want the library and the program", left)
+}
+
+func expectNoScratch(t *testing.T) {
+	t.Helper()
+	if left, _ := filepath.Glob(filepath.Join(Dir(Version), scratchPrefix+"*")); len(left) > 0 {
+		t.Errorf("%q is left", left)
+	}
+}
+
+func TestAnInterruptedBuildInstallsNothingAndTheNextOneWorks(t *testing.T) {
+	s := newSandbox(t).withPip().withCompiler()
+	s.serveNinja("exec sleep 600")
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	ended := make(chan error, 1)
+	go func() {
+		_, err := Install(ctx, io.Discard)
+		ended <- err
+	}()
+	testkit.Eventually(t, "the library lies in the build's folder", func() bool { return s.builds() == 1 })
+
+	var log strings.Builder
+	impatient, cancel := context.WithTimeout(ctx, 3*lockPoll)
+	defer cancel()
+	if _, err := Install(impatient, &log); !errors.Is(err, context.DeadlineExceeded) || s.builds() != 1 {
+		t.Errorf("a second process should wait until it is interrupted, and got %v after %q", err, &log)
+	}
+
+	interrupt()
+	if err := <-ended; !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	for _, version := range Versions {
+		if _, installed := Library(version); installed {
+			t.Errorf("%s is installed", version)
+		}
+	}
+	expectNoScratch(t)
+
+	if err := os.MkdirAll(filepath.Join(Dir(Version), scratchPrefix+"killed", "build"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	s.serveNinja("")
+	library, err := Install(t.Context(), io.Discard)
+	expectInstalled(t, Version, library, err)
+	expectNoScratch(t)
+}
+
+func TestWhatCannotBeBuiltGivesWayToThePrebuiltRelease(t *testing.T) {
+	for reason, spoil := range map[string]func(sandbox){
+		"there is no C++ compiler": func(s sandbox) { s.program("c++", "exit 1") },
+		"out of memory":            func(s sandbox) { s.serveNinja("echo out of memory; exit 1") },
+		"not the source":           func(s sandbox) { s.serve("highspy", []byte("another file"), nil) },
+	} {
+		spoil(newSandbox(t).withPip().withCompiler())
+		_, err := Build(t.Context(), io.Discard)
+		expectTexts(t, err, reason)
+
+		var log strings.Builder
+		library, err := Install(t.Context(), &log)
+		expectInstalled(t, PrebuiltVersion, library, err)
+		expectTexts(t, &log, reason, PrebuiltCost)
+		if _, installed := Library(Version); installed {
+			t.Errorf("%s: %s is installed", reason, Version)
+		}
+	}
+}
+
+func TestAnInstallationByAnEarlierReleaseNeedsNoNetworkAndCanBeUpgraded(t *testing.T) {
+	s := newSandbox(t).withBrokenPip()
+	old, err := FromWheel(filepath.Join(s.index, "highsbox"))
+	if err := errors.Join(err, os.RemoveAll(filepath.Join(Dir(PrebuiltVersion), "include"))); err != nil {
+		t.Fatal(err)
+	}
+	if library, err := Install(t.Context(), io.Discard); library != old || err != nil {
+		t.Errorf("got %q and %v", library, err)
+	}
+
+	s.withPip().withCompiler()
+	library, err := Prebuilt(t.Context(), io.Discard)
+	expectInstalled(t, PrebuiltVersion, library, err)
+	library, err = Install(t.Context(), io.Discard)
+	expectInstalled(t, Version, library, err)
+	if order := Candidates(); !slices.Contains(order, library) || slices.Index(order, library) > slices.Index(order, old) {
+		t.Errorf("the candidates are %q", order)
 	}
 }
 
 func TestAnotherWheelInstallsNothing(t *testing.T) {
-	wheel, _ := sandbox(t)
-	checksums[platform] = strings.Repeat("0", 64)
-	if _, err := FromWheel(wheel); !errors.Is(err, ErrWrongWheel) {
-		t.Errorf("got %v", err)
-	}
-	if _, err := os.Stat(Dir()); err == nil {
-		t.Error("the folder was made")
+	s := newSandbox(t)
+	if _, err := FromWheel(filepath.Join(s.index, "cmake")); !errors.Is(err, ErrWrongWheel) || exists(Dir(PrebuiltVersion)) {
+		t.Errorf("got %v, or the folder was made", err)
 	}
 }
 
 func TestFailuresSayWhatToDo(t *testing.T) {
-	wheel, bin := sandbox(t)
-	expect := func(texts ...string) {
-		t.Helper()
-		_, err := Install(t.Context(), io.Discard)
-		for _, text := range texts {
-			if err == nil || !strings.Contains(err.Error(), text) {
-				t.Errorf("the error %v lacks %q", err, text)
-			}
-		}
-	}
-	expect("python3-pip", "--wheel")
-	fakePip(t, bin, "echo the network is down >&2; exit 1")
-	expect("the network is down", "--wheel")
-	if _, err := FromWheel(wheel); err != nil {
-		t.Errorf("the advice does not work: %v", err)
-	}
-	delete(checksums, platform)
-	expect(Variable)
+	s := newSandbox(t)
+	_, err := Install(t.Context(), io.Discard)
+	expectTexts(t, err, "python3-pip", "--wheel")
+	s.withBrokenPip()
+	_, err = Install(t.Context(), io.Discard)
+	expectTexts(t, err, "the network is down", "--wheel")
+	delete(wheelChecksums, platform)
+	_, err = Install(t.Context(), io.Discard)
+	expectTexts(t, err, Variable)
+}
+
+func TestTheEstimateFollowsTheMachinesPace(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &progress{began: time.Now()}
+		expectTexts(t, p.line(), "compiling")
+		// Half of the files are a quarter of the work.
+		time.Sleep(2 * time.Minute)
+		fmt.Fprint(p, "[9/22] Building\nwarning: [1/2] \n[10/22] Building\n")
+		expectTexts(t, p.line(), "2m0s: compiled 10 of 20 files, about 6 minutes to go")
+		time.Sleep(2 * time.Minute)
+		fmt.Fprint(p, "[20/22] Building\n")
+		time.Sleep(time.Minute)
+		expectTexts(t, p.line(), "linking, about 3 minutes to go")
+	})
 }
 
 func TestTheUsersOwnLibraryIsTheOnlyCandidate(t *testing.T) {

@@ -2,66 +2,87 @@ package install
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
-	"os/exec"
+	"io"
+	"os"
 	"path/filepath"
-	"strings"
+	"slices"
 )
 
-const (
-	requirement = "highsbox==" + Version
-	byHand      = "or run `pip download --no-deps " + requirement + "` on a machine of the same sort, " +
-		"and give the file to `coppice setup --wheel FILE`"
-)
+// maxDownload is several times the size of any file with a pinned checksum.
+const maxDownload = 128 << 20
 
-// download fetches the wheel into an empty folder. It goes through pip, which knows the user's index, proxy and
-// certificates.
-func download(ctx context.Context, scratch string) (wheel string, err error) {
-	pip, err := findPip(ctx, scratch)
-	if err != nil {
-		return "", err
-	}
-	pip = append(pip, "download", "--quiet", "--disable-pip-version-check", "--no-input",
-		"--no-deps", "--only-binary", ":all:", "--dest", "wheels", requirement)
-	if err := run(ctx, scratch, pip...); err != nil {
-		return "", fmt.Errorf("pip could not download HiGHS: %w\nTry again once pip works, %s", err, byHand)
-	}
-	wheels, err := filepath.Glob(filepath.Join(scratch, "wheels", "*.whl"))
-	if err != nil || len(wheels) != 1 {
-		return "", fmt.Errorf("pip left %d files where one was expected; try again, %s", len(wheels), byHand)
-	}
-	return wheels[0], nil
+// pip downloads into a scratch folder. It is the user's own, which knows their index, proxy and certificates.
+type pip struct {
+	words   []string
+	scratch string
 }
 
-// findPip returns the words that start pip.
-func findPip(ctx context.Context, scratch string) ([]string, error) {
-	for _, pip := range [][]string{{"python3", "-m", "pip"}, {"pip3"}, {"pip"}} {
-		if run(ctx, scratch, append(pip, "--version")...) == nil {
-			return pip, nil
+func findPip(ctx context.Context, scratch string) (pip, error) {
+	for _, words := range [][]string{{"python3", "-m", "pip"}, {"pip3"}, {"pip"}} {
+		if run(ctx, scratch, nil, append(words, "--version")...) == nil {
+			return pip{words, scratch}, nil
 		}
 	}
 	// Some Pythons come without pip, and yet put one into every virtual environment.
 	venv := filepath.Join(scratch, "venv")
-	if run(ctx, scratch, "python3", "-m", "venv", venv) == nil {
-		return []string{filepath.Join(venv, "bin", "python"), "-m", "pip"}, nil
+	if run(ctx, scratch, nil, "python3", "-m", "venv", venv) == nil {
+		return pip{[]string{filepath.Join(venv, "bin", "python"), "-m", "pip"}, scratch}, nil
 	}
 	if ctx.Err() != nil {
-		return nil, ctx.Err()
+		return pip{}, ctx.Err()
 	}
-	return nil, errors.New("HiGHS is downloaded with Python's pip, which is missing.\n" +
-		"Install it (apt install python3-pip, dnf install python3-pip, brew install python), " + byHand)
+	return pip{}, errors.New("HiGHS is downloaded with Python's pip, which is missing.\n" +
+		"Install it: apt install python3-pip, dnf install python3-pip, or brew install python")
 }
 
-// run works in the given folder, because `python3 -m` would import a pip.py that lay in the user's.
-// Its error holds the end of the command's output.
-func run(ctx context.Context, dir string, words ...string) error {
-	command := exec.CommandContext(ctx, words[0], words[1:]...)
-	command.Dir = dir
-	output, err := command.CombinedOutput()
-	if err != nil {
-		lines := strings.Split(strings.TrimSpace(string(output)), "\n")
-		return fmt.Errorf("%w\n%s", err, strings.Join(lines[max(0, len(lines)-5):], "\n"))
+func (p pip) downloadWheel(ctx context.Context, requirement string) (file string, err error) {
+	return p.download(ctx, requirement, "--only-binary", ":all:", requirement)
+}
+
+// downloadSource fetches a source distribution. pip runs its build backend to read its metadata, so it must check the
+// checksum first, and it takes one only from a file of requirements.
+func (p pip) downloadSource(ctx context.Context, name, version, checksum string) (file string, err error) {
+	const list = "source.txt"
+	requirement := name + "==" + version
+	if err := os.WriteFile(filepath.Join(p.scratch, list), []byte(requirement+" --hash=sha256:"+checksum+"\n"), 0o600); err != nil {
+		return "", err
 	}
-	return nil
+	return p.download(ctx, requirement, "--no-binary", name, "--requirement", list)
+}
+
+// download returns the path of the one file that the arguments ask for.
+func (p pip) download(ctx context.Context, requirement string, args ...string) (file string, err error) {
+	folder, err := os.MkdirTemp(p.scratch, "download-")
+	if err != nil {
+		return "", err
+	}
+	quietly := []string{"download", "--dest", folder, "--quiet", "--disable-pip-version-check", "--no-input", "--no-deps"}
+	if err := run(ctx, p.scratch, nil, slices.Concat(p.words, quietly, args)...); err != nil {
+		return "", fmt.Errorf("pip could not download %s: %w", requirement, err)
+	}
+	files, err := os.ReadDir(folder)
+	if err != nil || len(files) != 1 {
+		return "", fmt.Errorf("pip left %d files for %s, where one was expected", len(files), requirement)
+	}
+	return filepath.Join(folder, files[0].Name()), nil
+}
+
+// readVerified reads a file once, so that the bytes unpacked are the bytes checked. Another checksum gives the error wrong.
+func readVerified(path, checksum string, wrong error) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, maxDownload))
+	if err != nil {
+		return nil, err
+	}
+	if got := fmt.Sprintf("%x", sha256.Sum256(content)); got != checksum {
+		return nil, fmt.Errorf("%s: %w: its SHA-256 is %s, not %s", filepath.Base(path), wrong, got, checksum)
+	}
+	return content, nil
 }
