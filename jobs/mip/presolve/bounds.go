@@ -6,7 +6,9 @@ const (
 	// maxTightenings bounds how often propagation narrows a column. Two rows can take turns at that for ever.
 	maxTightenings = 40
 	// minShrink is the share of its width that a continuous column must lose for a new bound to be worth having.
-	minShrink = 0.05
+	minShrink = 0.002
+	// minTrialShrink is the same under an assumption, where bounds are derived far more often.
+	minTrialShrink = 0.05
 	// maxDerivedBound is the size beyond which a derived bound would only blur activities.
 	maxDerivedBound = 1e12
 	// minImplyingEntry is the least coefficient by which a row may stand in for a bound. A violation of the row is
@@ -50,7 +52,7 @@ func (p *problem) deriveBound(j int32, e end, bound number, margin float64) bool
 		c.tightenings++
 		return p.tighten(j, e, bound, margin)
 	}
-	if c.tightenings >= maxTightenings || !worthTightening(e, bound.value, c.bound[e].value, c.bound[e.opposite()].value) {
+	if c.tightenings >= maxTightenings || !worthTightening(e, bound.value, c.bound[e].value, c.bound[e.opposite()].value, minShrink) {
 		return false
 	}
 	// A sliver of a range is hard on a simplex method, and the row that implies it remains anyway.
@@ -69,15 +71,15 @@ func (p *problem) deriveBound(j int32, e end, bound number, margin float64) bool
 const sliver = 1e-5
 
 // worthTightening reports whether a continuous column gains enough by a new bound at the end e. far is its other bound.
-func worthTightening(e end, bound, old, far float64) bool {
+func worthTightening(e end, bound, old, far, share float64) bool {
 	gain := e.sign() * (old - bound)
 	if math.IsInf(old, 0) {
 		return gain > 0
 	}
 	if math.IsInf(far, 0) {
-		return gain > minShrink*max(math.Abs(old), math.Abs(bound))
+		return gain > max(share, minTrialShrink)*max(math.Abs(old), math.Abs(bound))
 	}
-	return gain > minShrink*math.Abs(old-far)
+	return gain > share*math.Abs(old-far)
 }
 
 // propagateToContinuousColumns gives continuous columns the bounds that rows imply. They let big coefficients shrink

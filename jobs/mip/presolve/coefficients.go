@@ -20,14 +20,19 @@ func (p *problem) tightenCoefficients(i int32) bool {
 		return false
 	}
 	changed := false
-	for position, a := range r.entries {
-		tooLarge := a.size() > excess.value*(1+minCoefficientGain)
-		if tooLarge && p.cols[a.index].integral() && p.shrinkCoefficient(i, int32(position), excess) {
+	for position := range r.entries {
+		if p.shrinkToExcess(i, int32(position), excess) {
 			p.count(tightenedCoefficient)
 			changed = true
 		}
 	}
 	return changed
+}
+
+// shrinkToExcess shrinks an integer's entry that is larger than the most by which its inequality can be violated.
+func (p *problem) shrinkToExcess(i, position int32, excess number) bool {
+	a := &p.rows[i].entries[position]
+	return a.size() > excess.value*(1+minCoefficientGain) && p.cols[a.index].integral() && p.shrinkCoefficient(i, position, excess)
 }
 
 // shrinkCoefficient gives an entry of an inequality a smaller size, which is a literal and may be zero. The side moves

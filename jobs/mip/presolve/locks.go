@@ -86,7 +86,7 @@ func (p *problem) strengthenBound(j int32, e end) bool {
 	}
 	if c.integral() {
 		enough = literal(far.sign() * math.Ceil(far.sign()*enough.value))
-	} else if !worthTightening(far, enough.value, c.bound[far].value, c.bound[e].value) {
+	} else if !worthTightening(far, enough.value, c.bound[far].value, c.bound[e].value, minShrink) {
 		return false
 	}
 	if !p.tighten(j, far, enough, 0) {

@@ -25,7 +25,9 @@ import "github.com/coppice-solver/coppice/shared/model"
 const (
 	// maxRounds bounds the rounds of passes over the whole model.
 	maxRounds = 30
-	// minProgress is the least share of the rows and columns that a round must change to earn another.
+	// Until patientRounds are done, tighter bounds and coefficients count as progress too.
+	patientRounds = 3
+	// minProgress is the least share of the rows and columns that a round must remove to earn another.
 	minProgress = 0.002
 )
 
@@ -78,14 +80,18 @@ func (p *problem) reduce() {
 	passes := p.passes()
 	for p.stats.Rounds < maxRounds && !p.done() {
 		p.stats.Rounds++
-		before := p.stats.total
+		lines, applied := p.liveLines(), p.stats.total
 		for _, pass := range passes {
 			if !p.done() {
 				pass()
 				p.settle()
 			}
 		}
-		if float64(p.stats.total-before) <= minProgress*float64(p.liveLines()) {
+		progress := lines - p.liveLines()
+		if p.stats.Rounds < patientRounds {
+			progress = p.stats.total - applied
+		}
+		if float64(progress) <= minProgress*float64(lines) {
 			break
 		}
 	}
@@ -111,6 +117,7 @@ func (p *problem) passes() []func() {
 	add(dual && !p.options.NoDominatedColumns, p.fixDominatedColumns)
 	add(!p.options.NoSparsifying, p.sparsify)
 	add(true, p.propagateToContinuousColumns)
+	add(true, p.propagateWithCliques)
 	add(true, p.probeAndMergeCliques)
 	add(true, p.examineAllColumns)
 	return list

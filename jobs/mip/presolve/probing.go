@@ -9,11 +9,11 @@ const (
 	// A pass of probing may do this much work without finding anything.
 	probingBaseWork       = 500_000
 	probingWorkPerElement = 5
-	// Each finding earns it the work of this many average probes.
-	probesPerFinding = 20
+	// Findings earn it more: this much for each element, if there is one finding for each column.
+	probingRewardPerElement = 3000
 	// All passes together end after this much.
-	probingMaxBaseWork       = 10_000_000
-	probingMaxWorkPerElement = 150
+	probingMaxBaseWork       = 60_000_000
+	probingMaxWorkPerElement = 50
 
 	// maxStrengthenedRow is the longest row whose coefficients probing tightens.
 	maxStrengthenedRow = 100
@@ -107,8 +107,8 @@ func (b *prober) probeAll() {
 	b.g = newPropagator(b.problem)
 	b.place, b.replaced = make([]int32, len(b.cols)), make([]bool, len(b.cols))
 
-	start, probes := b.work, int64(0)
-	last := start + record.workLeft
+	last := b.work + record.workLeft
+	reward := (b.deadline(0, probingRewardPerElement) - b.work) / int64(len(b.cols))
 	deadline := b.deadline(probingBaseWork, probingWorkPerElement)
 	for _, j := range candidates {
 		if b.past(min(deadline, last)) {
@@ -120,8 +120,7 @@ func (b *prober) probeAll() {
 		before := b.findings
 		b.probe(j)
 		record.probed[j]++
-		probes++
-		deadline += int64(b.findings-before) * probesPerFinding * ((b.work - start) / probes)
+		deadline = min(deadline+int64(b.findings-before)*reward, last)
 	}
 	record.workLeft = last - b.work
 	record.fruitless = b.findings == 0 || record.workLeft <= 0

@@ -197,7 +197,7 @@ func (g *propagator) propagateSide(i int32, side end) bool {
 			bound = far
 		}
 		useful := integral && bound.exact() && e.inside(bound, old) ||
-			!integral && worthTightening(e, bound.value, old.value, far.value)
+			!integral && worthTightening(e, bound.value, old.value, far.value, minTrialShrink)
 		if useful && bound.size() <= maxDerivedBound && !g.assume(a.index, e, bound) {
 			return false
 		}

@@ -41,7 +41,7 @@ func randomModel(seed uint64) *model.Model {
 	}
 	builders := []func(){d.addRow, d.addRow, d.addRow, d.addPacking, d.addSwitch, d.addSimilarRow}
 	if binaryShare == 1 && d.IntN(2) == 0 {
-		builders = []func(){d.addPacking, d.addPacking, d.addPacking, d.addRival}
+		builders = []func(){d.addPacking, d.addPacking, d.addRow, d.addRow, d.addRival}
 		for j := range d.point {
 			d.Cost[j], d.point[j] = -float64(1+d.IntN(4)), pick(d, 0.0, 0, 0, 1)
 		}

@@ -37,6 +37,9 @@ const (
 	probingCoefficient      Reduction = "probing coefficient"
 	mergedClique            Reduction = "merged clique"
 	cliqueFixing            Reduction = "clique fixing"
+	groupedBound            Reduction = "bound by cliques"
+	groupedRedundancy       Reduction = "redundancy by cliques"
+	groupedCoefficient      Reduction = "coefficient by cliques"
 )
 
 // Stats say what a run did.

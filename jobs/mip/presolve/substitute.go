@@ -13,7 +13,7 @@ const (
 	// substitution may swamp a cost.
 	maxGrowth = 1e6
 	// maxFill is the number of nonzeros that the substitution of an implied free column may add, net.
-	maxFill = 4
+	maxFill = 10
 	// maxUpdates bounds the entries that such a substitution changes.
 	maxUpdates = 2000
 )
