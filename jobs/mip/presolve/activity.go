@@ -48,11 +48,11 @@ func (a *activity) update(coefficient, bound number, count int32) {
 	a.size.add(float64(count) * math.Abs(term))
 	a.lost += roundoff * math.Abs(a.sum.low)
 	if coefficient.exact() && bound.exact() {
-		a.places = max(a.places, coefficient.places+bound.places)
+		a.places = max(a.places, int8(coefficient.places()+bound.places()))
 		return
 	}
 	a.inexact += count
-	a.drift = max(a.drift, float32(float64(coefficient.err)/coefficient.size()+float64(bound.err)/bound.size()))
+	a.drift = max(a.drift, float32(coefficient.err()/coefficient.size()+bound.err()/bound.size()))
 }
 
 // total returns the activity, which is the one at the given end of the row's range.

@@ -8,7 +8,7 @@ const (
 	longRow = 200
 
 	// Work is counted in entries visited. A run may spend baseWork, and workPerElement for each nonzero, row and column.
-	baseWork       = 20_000_000
+	baseWork       = 150_000_000
 	workPerElement = 500
 	// pollInterval is the work between two calls of Options.Stop, about a millisecond's.
 	pollInterval = 50_000

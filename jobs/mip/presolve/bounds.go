@@ -1,6 +1,9 @@
 package presolve
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// maxTightenings bounds how often propagation narrows a column. Two rows can take turns at that for ever.
@@ -14,6 +17,8 @@ const (
 	// minImplyingEntry is the least coefficient by which a row may stand in for a bound. A violation of the row is
 	// divided by it.
 	minImplyingEntry = 1e-3
+	// sliver is the narrowest range, relative to its bounds, that propagation leaves a continuous column.
+	sliver = 1e-5
 )
 
 // propagateRow tightens the bounds of a row's integer columns, or of its continuous ones, by what the others leave them.
@@ -49,8 +54,7 @@ func (p *problem) deriveBound(j int32, e end, bound number, margin float64) bool
 		return false
 	}
 	if c.integral() {
-		c.tightenings++
-		return p.tighten(j, e, bound, margin)
+		return p.tightenProvisionally(j, e, bound, margin)
 	}
 	if c.tightenings >= maxTightenings || !worthTightening(e, bound.value, c.bound[e].value, c.bound[e.opposite()].value, minShrink) {
 		return false
@@ -60,15 +64,23 @@ func (p *problem) deriveBound(j int32, e end, bound number, margin float64) bool
 	if left > 0 && left < sliver*max(1, bound.size()) {
 		return false
 	}
-	c.tightenings++
-	declared := c.declared[e]
-	changed := p.tighten(j, e, bound, margin)
-	c.declared[e] = declared
-	return changed
+	return p.tightenProvisionally(j, e, bound, margin)
 }
 
-// sliver is the narrowest range, relative to its bounds, that propagation leaves a continuous column.
-const sliver = 1e-5
+// tightenProvisionally is tighten for a bound that a continuous column gives up in the end, if a row then implies it.
+func (p *problem) tightenProvisionally(j int32, e end, bound number, margin float64) bool {
+	c := &p.cols[j]
+	declared := c.declared[e]
+	if !p.tighten(j, e, bound, margin) {
+		return false
+	}
+	c.tightenings++
+	if !c.integral() {
+		c.declared[e] = declared
+		p.derived = append(p.derived, move{j, e})
+	}
+	return true
+}
 
 // worthTightening reports whether a continuous column gains enough by a new bound at the end e. far is its other bound.
 func worthTightening(e end, bound, old, far, share float64) bool {
@@ -126,13 +138,13 @@ func (p *problem) freeTowards(j int32, e end, certain bool) bool {
 }
 
 // relaxImpliedBounds takes back the derived bounds of continuous columns that a row still implies. They would make the
-// relaxation degenerate, and no tighter.
+// relaxation degenerate, and no tighter. The latest go first, as they may rest on earlier ones.
 func (p *problem) relaxImpliedBounds() {
-	for j, c := range p.liveColumns {
-		for _, e := range ends {
-			if !c.integral() && c.declared[e] != c.bound[e].value && p.freeTowards(j, e, false) {
-				p.setBound(j, e, literal(c.declared[e]))
-			}
+	for _, m := range slices.Backward(p.derived) {
+		c := &p.cols[m.col]
+		changed := c.declared[m.end] != c.bound[m.end].value
+		if changed && p.isLive(m.col) && !c.integral() && p.freeTowards(m.col, m.end, false) {
+			p.setBound(m.col, m.end, literal(c.declared[m.end]))
 		}
 	}
 }

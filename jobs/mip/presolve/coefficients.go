@@ -50,7 +50,7 @@ func (p *problem) shrinkCoefficient(i, position int32, size number) bool {
 	shrunk := size.signed(a.value)
 	worst := p.cols[a.index].bound[e.through(a.value)]
 	side := r.side[e].minus(a.times(worst)).plus(shrunk.times(worst))
-	if float64(side.err) > maxNoise {
+	if side.err() > maxNoise {
 		return false
 	}
 	r.side[e] = side

@@ -64,7 +64,7 @@ func commonDivisor(entries []entry) (number, bool) {
 		if !a.exact() {
 			return zero, false
 		}
-		places = max(places, int(a.places))
+		places = max(places, a.places())
 	}
 	var divisor int64
 	for _, a := range entries {

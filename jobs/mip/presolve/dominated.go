@@ -5,12 +5,6 @@ import (
 	"slices"
 )
 
-// move is a column and a direction.
-type move struct {
-	col int32
-	end end
-}
-
 // reach says what ends a move.
 type reach uint8
 

@@ -41,7 +41,14 @@ func listedInstances(tb testing.TB) []string {
 }
 
 func readInstance(tb testing.TB, name string) *model.Model {
-	path := testkit.Instances(tb, "mip", name+".mps.gz")
+	m := readModel(tb, testkit.Instances(tb, "mip", name+".mps.gz"))
+	if m.Maximize {
+		tb.Skip("the model maximises")
+	}
+	return m
+}
+
+func readModel(tb testing.TB, path string) *model.Model {
 	text, err := input.Open(path)
 	if err != nil {
 		tb.Fatal(err)
@@ -50,9 +57,6 @@ func readInstance(tb testing.TB, name string) *model.Model {
 	m, err := model.Read(path, text)
 	if err != nil {
 		tb.Fatal(err)
-	}
-	if m.Maximize {
-		tb.Skip("the model maximises")
 	}
 	return m
 }

@@ -89,10 +89,9 @@ func (p *problem) strengthenBound(j int32, e end) bool {
 	} else if !worthTightening(far, enough.value, c.bound[far].value, c.bound[e].value, minShrink) {
 		return false
 	}
-	if !p.tighten(j, far, enough, 0) {
+	if !p.tightenProvisionally(j, far, enough, 0) {
 		return false
 	}
-	c.tightenings++
 	p.count(dualBound)
 	return true
 }

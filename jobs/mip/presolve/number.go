@@ -10,6 +10,8 @@ const (
 	// digitLimit bounds the digits of an exact number, read as a whole number. Decimals of up to 15 digits all have
 	// floats of their own, and the float result of one operation on them lies nearest to the true result.
 	digitLimit = 1e15
+	// maxMagnitude and its inverse bound the numbers that presolve takes on, so that no product overflows or vanishes.
+	maxMagnitude = 1e90
 )
 
 // powersOfTen are those that a float64 holds exactly.
@@ -19,11 +21,12 @@ var powersOfTen = [...]float64{
 }
 
 // number is a real number that a float stands for. An exact one is infinite or a short decimal, of which value is the
-// nearest float. Arithmetic on those is decimal, so 0.1 + 0.2 - 0.3 is exactly zero. Any other lies within err of value.
+// nearest float. Arithmetic on those is decimal, so 0.1 + 0.2 - 0.3 is exactly zero. Any other has an error bound.
 type number struct {
-	value  float64
-	err    float32 // zero if the number is exact
-	places int8    // the digits after the point, if it is exact
+	value float64
+	// precision is the error bound if it is positive, and otherwise minus the digits after the point. One field serves
+	// for both because the matrix holds every number twice.
+	precision float64
 }
 
 var (
@@ -42,7 +45,7 @@ func literal(v float64) number {
 			break
 		}
 		if digits/scale == v {
-			return number{value: v + 0, places: int8(places)} // never minus zero
+			return number{v + 0, float64(-places)} // never minus zero
 		}
 	}
 	return within(v, roundoff*math.Abs(v))
@@ -50,8 +53,8 @@ func literal(v float64) number {
 
 // within returns an inexact number.
 func within(value, err float64) number {
-	const narrowing = 1 + 0x1p-20 // covers the rounding of err itself
-	return number{value: value, err: float32(err*narrowing + 2*math.SmallestNonzeroFloat32)}
+	const padding, least = 1 + 0x1p-20, 0x1p-1000 // cover the rounding and the underflow of err itself
+	return number{value, err*padding + least}
 }
 
 // computed returns the result of a float operation whose operands brought the error err. It counts the rounding twice,
@@ -73,27 +76,38 @@ func nearestDecimal(v float64, places int) number {
 		digits /= 10
 		places--
 	}
-	return number{value: float64(digits) / powersOfTen[places], places: int8(places)}
+	return number{float64(digits) / powersOfTen[places], float64(-places)}
 }
 
 func (a number) size() float64  { return math.Abs(a.value) }
-func (a number) exact() bool    { return a.err == 0 }
+func (a number) exact() bool    { return a.precision <= 0 }
 func (a number) infinite() bool { return a.size() > math.MaxFloat64 }
 func (a number) isZero() bool   { return a.value == 0 && a.exact() }
-func (a number) whole() bool    { return a.exact() && a.places == 0 && !a.infinite() }
+func (a number) whole() bool    { return a.precision == 0 && !a.infinite() }
+
+// places returns the digits after the point of an exact number.
+func (a number) places() int { return int(-a.precision) }
+
+// err returns the error bound, which is zero for an exact number.
+func (a number) err() float64 {
+	if a.exact() {
+		return 0
+	}
+	return a.precision
+}
 
 // isLiteral reports whether the number is the shortest decimal of its float. Such numbers compare as their floats do.
-func (a number) isLiteral() bool { return a.exact() || float64(a.err) <= 1.5*roundoff*a.size() }
+func (a number) isLiteral() bool { return a.precision <= 1.5*roundoff*a.size() }
 
 // accurate reports whether the float can stand for the number in a model.
-func (a number) accurate() bool { return float64(a.err) <= fewUlps*a.size() && !a.infinite() }
+func (a number) accurate() bool { return a.precision <= fewUlps*a.size() && a.size() < maxMagnitude }
 
 // radius bounds the distance of the number from its float.
 func (a number) radius() float64 {
-	if a.places > 0 {
+	if a.precision < 0 {
 		return roundoff * a.size()
 	}
-	return float64(a.err)
+	return a.precision
 }
 
 func (a number) negated() number { return a.signed(-1) }
@@ -119,9 +133,11 @@ func (a number) plus(b number) number {
 	case sum == 0 && a.isLiteral() && b.isLiteral():
 		return zero
 	}
-	places := int(max(a.places, b.places))
-	if a.exact() && b.exact() && fitsPlaces(a.size()+b.size(), places) {
-		return nearestDecimal(sum, places)
+	if a.exact() && b.exact() {
+		places := max(a.places(), b.places())
+		if fitsPlaces(a.size()+b.size(), places) {
+			return nearestDecimal(sum, places)
+		}
 	}
 	return computed(sum, a.radius()+b.radius())
 }
@@ -141,9 +157,8 @@ func (a number) times(b number) number {
 	case math.IsInf(product, 0):
 		return number{value: product}
 	}
-	places := int(a.places + b.places)
-	if a.exact() && b.exact() && fitsPlaces(math.Abs(product), places) {
-		return nearestDecimal(product, places)
+	if a.exact() && b.exact() && fitsPlaces(math.Abs(product), a.places()+b.places()) {
+		return nearestDecimal(product, a.places()+b.places())
 	}
 	return computed(product, a.radius()*(b.size()+b.radius())+b.radius()*a.size())
 }
@@ -223,7 +238,10 @@ func (a number) outward(e end) number {
 
 // wholeBound rounds a bound of an integer inward, after moving it outward by its error and the margin.
 func (a number) wholeBound(e end, margin float64) number {
-	return literal(e.sign() * math.Floor(e.sign()*a.value+(a.radius()+margin)))
+	if !a.isLiteral() { // A literal and its float lie between the same whole numbers.
+		margin += a.radius()
+	}
+	return literal(e.sign() * math.Floor(e.sign()*a.value+margin))
 }
 
 // covering returns a number that may be either of a and b, or anything between them.

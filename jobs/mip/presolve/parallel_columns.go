@@ -62,7 +62,7 @@ func (p *problem) mergeColumns(j, k int32, ratio number) bool {
 	var merged [2]number
 	for _, e := range ends {
 		merged[e] = kept.bound[e].plus(ratio.times(gone.bound[e.through(ratio.value)]))
-		if float64(merged[e].err) > maxNoise {
+		if merged[e].err() > maxNoise {
 			return false
 		}
 	}

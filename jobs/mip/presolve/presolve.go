@@ -61,6 +61,9 @@ type Result struct {
 // Run reduces a valid model that minimises and has only continuous and integer columns. It does not change m.
 // The result depends only on m and the options, unless Stop ends the run.
 func Run(m *model.Model, options Options) *Result {
+	if !moderate(m) {
+		return unreduced(m)
+	}
 	p := load(m, options)
 	p.reduce()
 	p.stats.Work, p.stats.Stopped = p.work, p.stopped

@@ -6,11 +6,13 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/judge"
 	"github.com/coppice-solver/coppice/shared/model"
 )
@@ -216,6 +218,9 @@ func TestRandomModelsKeepTheirAnswersUnderEveryReduction(t *testing.T) {
 			for reduction := range result.Stats.Applied {
 				fired[reduction]++
 			}
+			if options.NoProbing && !result.Infeasible {
+				checkRestart(t, seed, result.Model)
+			}
 		}
 	}
 	t.Log(fired)
@@ -226,23 +231,52 @@ func TestRandomModelsKeepTheirAnswersUnderEveryReduction(t *testing.T) {
 	}
 }
 
+// checkRestart reduces a reduced model, whose numbers may have been rounded.
+func checkRestart(t *testing.T, seed uint64, m *model.Model) {
+	t.Helper()
+	if want, solved := judge.Solve(m, maxLPs); solved {
+		check(t, fmt.Sprintf("seed %d, reduced again", seed), m, want, Options{})
+	}
+}
+
 func TestNumericalTrapsKeepTheirAnswers(t *testing.T) {
 	t.Parallel()
 	for _, family := range judge.Families {
 		for seed := *firstSeed; seed < *firstSeed+*seedCount/100; seed++ {
 			c := judge.Draw(family, int(seed))
-			m := c.Model
-			if slices.ContainsFunc(m.Type, model.VarType.Semi) {
-				continue
-			}
-			if m.Maximize {
-				m.Maximize, m.Offset, c.Optimum = false, -m.Offset, -c.Optimum
-				for j := range m.Cost {
-					m.Cost[j] = -m.Cost[j]
-				}
-			}
-			check(t, m.Name, m, c.Answer, Options{})
-			check(t, m.Name+" without dual reductions", m, c.Answer, Options{NoDualReductions: true})
+			checkTrap(t, c.Model, c.Answer)
 		}
 	}
+}
+
+func TestModelsThatMisleadSolversKeepTheirAnswers(t *testing.T) {
+	paths, _ := filepath.Glob(filepath.Join(testkit.Root(), "internal", "testkit", "judge", "testdata", "*.lp"))
+	judged := 0
+	for _, path := range paths {
+		m := readModel(t, path)
+		m.Name = path
+		if want, solved := judge.Solve(m, maxLPs); solved {
+			checkTrap(t, m, want)
+			judged++
+		}
+	}
+	if judged < 10 {
+		t.Errorf("only %d of %d models were judged", judged, len(paths))
+	}
+}
+
+// checkTrap checks a model of any sense, unless it has semi-continuous columns.
+func checkTrap(t *testing.T, m *model.Model, want judge.Answer) {
+	t.Helper()
+	if slices.ContainsFunc(m.Type, model.VarType.Semi) {
+		return
+	}
+	if m.Maximize {
+		m.Maximize, m.Offset, want.Optimum = false, -m.Offset, -want.Optimum
+		for j := range m.Cost {
+			m.Cost[j] = -m.Cost[j]
+		}
+	}
+	check(t, m.Name, m, want, Options{})
+	check(t, m.Name+" without dual reductions", m, want, Options{NoDualReductions: true})
 }

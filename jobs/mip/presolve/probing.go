@@ -7,12 +7,12 @@ import (
 
 const (
 	// A pass of probing may do this much work without finding anything.
-	probingBaseWork       = 500_000
-	probingWorkPerElement = 5
+	probingBaseWork       = 1_000_000
+	probingWorkPerElement = 8
 	// Findings earn it more: this much for each element, if there is one finding for each column.
-	probingRewardPerElement = 3000
+	probingRewardPerElement = 6000
 	// All passes together end after this much.
-	probingMaxBaseWork       = 60_000_000
+	probingMaxBaseWork       = 100_000_000
 	probingMaxWorkPerElement = 50
 
 	// maxStrengthenedRow is the longest row whose coefficients probing tightens.
@@ -114,7 +114,7 @@ func (b *prober) probeAll() {
 		if b.past(min(deadline, last)) {
 			break
 		}
-		if b.g.width(j) == 0 || b.replaced[j] {
+		if b.g.widths[j] == 0 || b.replaced[j] {
 			continue
 		}
 		before := b.findings

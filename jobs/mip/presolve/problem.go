@@ -49,6 +49,12 @@ func (c *column) fixed() bool {
 	return width == 0 || !c.integral() && width < fewUlps*min(c.bound[lower].size(), c.bound[upper].size())
 }
 
+// move is a column with a direction, or with the bound that lies that way.
+type move struct {
+	col int32
+	end end
+}
+
 type row struct {
 	entries  []entry
 	side     [2]number
@@ -90,6 +96,10 @@ type problem struct {
 	infeasible bool
 	steps      []step
 	stats      Stats
+	// slackTerms counts the terms in the steps of slack columns.
+	slackTerms int64
+	// derived lists the bounds that propagation gave continuous columns, oldest first.
+	derived []move
 
 	agenda
 	budget
@@ -159,8 +169,8 @@ func (p *problem) loadMatrix(m *model.Model) {
 		rows, values := m.Line(j)
 		if c.fixed() {
 			value := covering(c.bound[lower], c.bound[upper])
-			for k, i := range rows {
-				p.rows[i].moveToSides(literal(values[k]).times(value))
+			for k := 0; k < len(rows) && !value.isZero(); k++ {
+				p.rows[rows[k]].moveToSides(literal(values[k]).times(value))
 			}
 			p.removeFixed(int32(j))
 			continue

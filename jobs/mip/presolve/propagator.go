@@ -6,6 +6,9 @@ import "math"
 // and of the arithmetic.
 const updateError = 2 * fewUlps
 
+// assumptionWork is the work of changing a bound and changing it back, apart from its rows.
+const assumptionWork = 8
+
 // rowState is what a propagator knows of a row. Each pair is indexed by the side.
 type rowState struct {
 	// room is the distance from the best activity, without its infinite terms, to the side. It is +Inf without a side.
@@ -35,8 +38,11 @@ type savedBound struct {
 type propagator struct {
 	p      *problem
 	bounds [][2]number
-	rows   []rowState
-	queue  []int32
+	// widths and integral repeat what the inner loop needs of each column, in less memory.
+	widths   []float64
+	integral []bool
+	rows     []rowState
+	queue    []int32
 
 	trial     int32
 	trail     []savedBound
@@ -45,8 +51,9 @@ type propagator struct {
 
 func newPropagator(p *problem) *propagator {
 	g := &propagator{p: p, bounds: make([][2]number, len(p.cols)), rows: make([]rowState, len(p.rows)), trial: 1}
-	for j := range p.cols {
-		g.bounds[j] = p.cols[j].bound
+	g.widths, g.integral = make([]float64, len(p.cols)), make([]bool, len(p.cols))
+	for j, c := range p.cols {
+		g.bounds[j], g.widths[j], g.integral[j] = c.bound, c.width(), c.integral()
 	}
 	for i, r := range p.liveRows {
 		g.loadRow(i, r.activity)
@@ -68,7 +75,7 @@ func (g *propagator) loadRow(i int32, activities [2]activity) {
 		}
 	}
 	for _, a := range r.entries {
-		state.span = max(state.span, a.size()*g.width(a.index))
+		state.span = max(state.span, a.size()*g.widths[a.index])
 	}
 	g.rows[i] = state
 }
@@ -78,8 +85,9 @@ func (g *propagator) reloadRow(i int32) {
 	g.loadRow(i, [2]activity{g.activity(i, lower), g.activity(i, upper)})
 }
 
-func (g *propagator) width(j int32) float64 {
-	return g.bounds[j][upper].value - g.bounds[j][lower].value
+func (g *propagator) setBound(j int32, e end, bound number) {
+	g.bounds[j][e] = bound
+	g.widths[j] = g.bounds[j][upper].value - g.bounds[j][lower].value
 }
 
 // activity computes an activity of a row afresh, under the current bounds.
@@ -97,9 +105,9 @@ func (g *propagator) activity(i int32, e end) activity {
 func (g *propagator) assume(j int32, e end, bound number) bool {
 	old := g.bounds[j][e]
 	g.trail = append(g.trail, savedBound{j, e, old})
-	g.bounds[j][e] = bound
+	g.setBound(j, e, bound)
 	entries := g.p.cols[j].entries
-	g.p.spend(len(entries))
+	g.p.spend(assumptionWork + 2*len(entries))
 	for k := range entries {
 		i, a := entries[k].index, entries[k].value
 		side := e.through(a).opposite()
@@ -171,14 +179,14 @@ func (g *propagator) propagateSide(i int32, side end) bool {
 	widest := 0.0
 	for k := range r.entries {
 		a := &r.entries[k]
-		span := a.size() * g.width(a.index)
+		span := a.size() * g.widths[a.index]
 		if span <= room || infinite > 0 && span < hugeTerm {
 			widest = max(widest, span)
 			continue
 		}
 		e := side.through(a.value)
 		old, far := g.bounds[a.index][e], g.bounds[a.index][e.opposite()]
-		integral := g.p.cols[a.index].integral()
+		integral := g.integral[a.index]
 		var bound number
 		if integral && infinite == 0 {
 			steps := math.Floor((room + margin) / a.size() * (1 + updateError))
@@ -201,7 +209,7 @@ func (g *propagator) propagateSide(i int32, side end) bool {
 		if useful && bound.size() <= maxDerivedBound && !g.assume(a.index, e, bound) {
 			return false
 		}
-		widest = max(widest, a.size()*g.width(a.index))
+		widest = max(widest, a.size()*g.widths[a.index])
 	}
 	if state.savedIn == g.trial {
 		state.span = widest
@@ -226,7 +234,7 @@ func (g *propagator) backtrack() {
 	g.clearQueue()
 	for k := len(g.trail) - 1; k >= 0; k-- {
 		saved := g.trail[k]
-		g.bounds[saved.col][saved.end] = saved.old
+		g.setBound(saved.col, saved.end, saved.old)
 	}
 	for _, saved := range g.savedRows {
 		g.rows[saved.index] = saved.state

@@ -16,22 +16,21 @@ func (p *problem) removeTrivialRow(i int32) bool {
 		p.count(emptyRow)
 		return true
 	}
+	p.turnIntoBounds(i, 1)
+	p.count(singletonRow)
+	return true
+}
+
+// turnIntoBounds removes a row with one entry. Only the given share of its allowance applies.
+func (p *problem) turnIntoBounds(i int32, share float64) {
+	r := &p.rows[i]
 	a := r.entries[0]
 	p.removeRow(i)
 	for _, e := range ends {
-		if !r.has(e) {
-			continue
+		if r.has(e) {
+			p.tighten(a.index, e.through(a.value), r.side[e].over(a.number), share*r.allowance(e)/a.size())
 		}
-		bound := r.side[e].over(a.number)
-		if bound.infinite() {
-			// The bound overflows, so it rules out either no float or all.
-			p.infeasible = p.infeasible || bound != e.through(a.value).infinity()
-			continue
-		}
-		p.tighten(a.index, e.through(a.value), bound, r.allowance(e)/a.size())
 	}
-	p.count(singletonRow)
-	return true
 }
 
 // compareActivityWithSides finds sides that cannot be met, that can only just be met, and that are always met.

@@ -1,5 +1,9 @@
 package presolve
 
+// maxSlackTermsPerElement bounds what postsolve stores for slacks. Each needs its whole row, so that many in one row
+// would take room in the square of its length.
+const maxSlackTermsPerElement = 4
+
 // removeSingletonColumn removes a column with one entry that is implied free, or that is a slack of its row.
 func (p *problem) removeSingletonColumn(j int32) bool {
 	c := &p.cols[j]
@@ -19,15 +23,15 @@ func (p *problem) removeSingletonColumn(j int32) bool {
 // removeSlack widens the sides of a row by the range of a column that has no cost and no other row.
 func (p *problem) removeSlack(j int32, a entry) bool {
 	c, r := &p.cols[j], &p.rows[a.index]
-	if c.kind == integer && !p.isIntegerSlack(j, a) {
+	if p.slackTerms > maxSlackTermsPerElement*p.elements || c.kind == integer && !p.isIntegerSlack(j, a) {
 		return false
 	}
 	widened, precise := sidesWithout(r.side, c, a.number)
 	if !precise {
 		return false
 	}
-	// A step holds the whole row, so that many slacks in one row need room in the square of its length.
-	p.spend(20 * len(r.entries))
+	p.slackTerms += int64(len(r.entries))
+	p.spend(len(r.entries))
 	p.recordRemoval(j, conditionOn(j, r.entries, r.side))
 	p.removeColumn(j)
 	p.replaceSides(a.index, widened)
@@ -53,7 +57,7 @@ func sidesWithout(side [2]number, c *column, a number) ([2]number, bool) {
 		old := side[e]
 		if !old.infinite() {
 			side[e] = old.minus(a.times(c.bound[e.opposite().through(a.value)]))
-			precise = precise && float64(side[e].err) <= float64(old.err)+maxNoise
+			precise = precise && side[e].err() <= old.err()+maxNoise
 		}
 	}
 	return side, precise

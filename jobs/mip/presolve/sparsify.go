@@ -2,12 +2,17 @@ package presolve
 
 import "slices"
 
-// maxSparsifyRatio bounds the multiple of an equation that is added to a row, and with it the equation's violation.
-const maxSparsifyRatio = 100
+const (
+	// maxSparsifyRatio bounds the multiple of an equation that is added to a row, and with it the equation's violation.
+	maxSparsifyRatio = 100
+	// searchesBeforeScatter is the number of an equation's columns that are sought in a row one by one. Most rows fail by then.
+	searchesBeforeScatter = 6
+)
 
 // sparsify adds multiples of equations to other rows where that removes nonzeros.
 func (p *problem) sparsify() {
 	deadline := p.deadline(1_000_000, 10)
+	dense := make([]number, len(p.cols))
 	var candidates []entry
 	for i, r := range p.liveRows {
 		if p.past(deadline) {
@@ -21,7 +26,7 @@ func (p *problem) sparsify() {
 			eq := equation{r.entries, r.entries[p.find(i, j)], r.side[lower], i}
 			candidates = append(candidates[:0], p.cols[j].entries...)
 			for _, a := range candidates {
-				if a.index != i && p.cancelsEnough(eq, a.index, a.number) {
+				if a.index != i && !p.past(deadline) && p.cancelsEnough(eq, a.index, a.number, dense) {
 					p.eliminate(eq, a.index, a.number)
 				}
 			}
@@ -45,14 +50,22 @@ func (p *problem) twoShortestColumns(r *row) [2]int32 {
 }
 
 // cancelsEnough reports whether it pays to cancel the pivot's column in the row i, where it has the coefficient a.
-func (p *problem) cancelsEnough(eq equation, i int32, a number) bool {
+func (p *problem) cancelsEnough(eq equation, i int32, a number, dense []number) bool {
 	p.spend(0)
 	if len(p.rows[i].entries) < len(eq.entries)-1 || a.size() > maxSparsifyRatio*eq.pivot.size() {
 		return false
 	}
+	coefficient := func(j int32) number { return p.coefficient(i, j) }
 	cancelled, altered, filled := 0, 0, 0
-	for _, b := range eq.entries {
-		old := p.coefficient(i, b.index)
+	for k, b := range eq.entries {
+		if k == searchesBeforeScatter {
+			entries := p.rows[i].entries
+			p.spend(len(entries))
+			scatter(entries, dense)
+			defer unscatter(entries, dense)
+			coefficient = func(j int32) number { return dense[j] }
+		}
+		old := coefficient(b.index)
 		if old.isZero() {
 			// A new entry must not spoil a singleton column, or bring a continuous column among integers.
 			c := &p.cols[b.index]

@@ -16,6 +16,8 @@ const (
 	maxFill = 10
 	// maxUpdates bounds the entries that such a substitution changes.
 	maxUpdates = 2000
+	// A substitution makes no entry or cost outside this range, unless those that it comes from are as extreme.
+	minUsualSize, maxUsualSize = 1e-6, 1e9
 )
 
 // change is a planned value of an element of the matrix.
@@ -47,11 +49,16 @@ func (p *problem) substituteDoubleton(i int32) bool {
 	if preference > 0 {
 		slices.Reverse(pivots[:])
 	}
-	for _, pivot := range pivots {
+	for k, pivot := range pivots {
+		other := pivots[1-k]
+		if p.cols[other.index].kind != integer && pivot.size() < minImplyingEntry*other.size() {
+			continue // The tolerance on the other column's bounds would be magnified.
+		}
 		eq := equation{r.entries, pivot, r.side[lower], i}
 		sides, precise := sidesWithout(r.side, &p.cols[pivot.index], pivot.number)
 		if precise && p.canPivot(eq) && p.substitute(eq, math.MaxInt) {
 			p.replaceSides(i, sides)
+			p.turnIntoBounds(i, min(1, pivot.size()))
 			p.count(doubletonEquation)
 			return true
 		}
@@ -186,14 +193,28 @@ func (p *problem) costsStayAccurate(eq equation) bool {
 	if cost.isZero() {
 		return true
 	}
+	if eq.side.timesRatio(cost, eq.pivot.number).err() > max(maxNoise, fewUlps*p.offset.size()) {
+		return false
+	}
 	for _, b := range eq.entries {
 		old := p.cols[b.index].cost
 		moved := b.timesRatio(cost, eq.pivot.number)
-		if b.index != eq.pivot.index && (!old.minus(moved).accurate() || !old.isZero() && moved.size() > maxGrowth*old.size()) {
+		swamped := !old.isZero() && moved.size() > maxGrowth*old.size()
+		if b.index != eq.pivot.index && (swamped || !acceptable(old.minus(moved), old, cost)) {
 			return false
 		}
 	}
 	return true
+}
+
+// acceptable reports whether a value may replace an old entry or cost, which absorbs that of the substituted column.
+func acceptable(value, old, absorbed number) bool {
+	smallest := min(minUsualSize, absorbed.size())
+	if !old.isZero() {
+		smallest = min(smallest, old.size())
+	}
+	return value.isZero() ||
+		value.accurate() && value.size() >= smallest && value.size() <= max(maxUsualSize, old.size()+absorbed.size())
 }
 
 // planSubstitution lists the changes to the matrix, and reports whether they are acceptable.
@@ -227,7 +248,7 @@ func (p *problem) planElimination(eq equation, i int32, a number) (fill int, acc
 		old := p.coefficient(i, b.index)
 		value := old.minus(b.timesRatio(a, eq.pivot.number))
 		switch {
-		case !value.accurate():
+		case !acceptable(value, old, a):
 			return 0, false
 		case old.isZero():
 			fill++
