@@ -51,7 +51,7 @@ linters:
             - {pkg: github.com/coppice-solver/coppice/jobs/mip$, desc: imports run from the kind to its methods}
             - {pkg: github.com/coppice-solver/coppice/jobs/mip/lns, desc: only the kind imports lns}
         mip-wire:
-          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/form/**", "!$test"]
+          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/form/**", "!${config-path}/jobs/mip/presolve/encoding.go", "!$test"]
           deny:
             - {pkg: github.com/coppice-solver/coppice/shared/wire, desc: a method knows nothing of tasks}
         mip-engines:

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -171,11 +172,40 @@ func TestReducedInstancesHaveThePublishedOptima(t *testing.T) {
 					t.Error(err)
 				}
 				got, _ = objective(m, x)
+				checkAroundOptimum(t, m, x, gap)
 			}
 			if got != want && !(math.Abs(got-want) <= 2*gap*max(1, min(math.Abs(got), math.Abs(want)))) {
 				t.Errorf("the optimum is %v, want %v", got, want)
 			}
 		})
+	}
+}
+
+// checkAroundOptimum checks that an optimum survives the primal reductions, and that its value survives all of them in
+// a sub-MIP that keeps a third of the integers free.
+func checkAroundOptimum(t *testing.T, m *model.Model, x []float64, gap float64) {
+	primal := Run(m, Options{NoDualReductions: true})
+	if primal.Infeasible {
+		t.Fatal("the primal reductions call the model infeasible")
+	}
+	if err := violation(primal.Model, primal.Postsolve.Reduce(x)); err != nil {
+		t.Errorf("the primal reductions lose the optimum: %v", err)
+	}
+	sub := *m
+	sub.Lower, sub.Upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
+	for j, v := range x {
+		if m.Type[j] == model.Integer && j%3 != 0 {
+			sub.Lower[j], sub.Upper[j] = math.Round(v), math.Round(v)
+		}
+	}
+	y := solveReduced(t, Run(&sub, Options{}), gap)
+	if y == nil {
+		t.Fatal("the sub-MIP has no solution")
+	}
+	want, _ := objective(m, x)
+	got, _ := objective(m, y)
+	if err := violation(&sub, y); err != nil || math.Abs(got-want) > 2*gap*max(1, math.Abs(want)) {
+		t.Errorf("the sub-MIP gives %v (%v), want %v", got, err, want)
 	}
 }
 

@@ -18,6 +18,9 @@ func (p *problem) applyLocks(j int32) bool {
 				lastLock[e] = a
 			}
 		}
+		if min(locks[lower], locks[upper]) > 1 {
+			break
+		}
 	}
 	directions := ends
 	if c.bound[upper].size() < c.bound[lower].size() {

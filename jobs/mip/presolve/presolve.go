@@ -142,10 +142,18 @@ func (p *problem) settle() {
 		case !p.changedCols.empty():
 			p.examineColumn(p.changedCols.pop())
 		case !p.longRows.empty():
-			p.examineRow(p.longRows.pop())
+			p.examineLongRows()
 		default:
 			return
 		}
+	}
+}
+
+// examineLongRows takes all the waiting long rows at once, as each may put many columns on the agenda.
+func (p *problem) examineLongRows() {
+	for waiting := len(p.longRows.items); waiting > 0 && !p.done(); waiting-- {
+		p.removeFixedColumns()
+		p.examineRow(p.longRows.pop())
 	}
 }
 

@@ -81,8 +81,8 @@ func (p *problem) cancelsEnough(eq equation, i int32, a number, dense []number) 
 			return false
 		case value.isZero():
 			cancelled++
-		default:
-			altered++
+		case p.cols[b.index].integral():
+			altered++ // which may spoil a knapsack or a clique
 		}
 	}
 	return cancelled > filled && cancelled > altered
