@@ -161,34 +161,34 @@ func (d *driver) launch(ctx context.Context, p *plan.Plan, idle []client.RunID, 
 }
 
 func (d *driver) submit(ctx context.Context, p *plan.Plan, id client.RunID) (client.Job, error) {
-	posed, err := d.pose(ctx, p, id)
+	problem, err := d.problemOf(ctx, p, id)
 	if err != nil {
 		return client.Job{}, err
 	}
 	spec := p.Spec(id)
-	spec.Key, spec.Kind, spec.Options = d.prefix+p.Key(id), posed.Kind.Name(), posed.Options
-	return d.leader.Submit(ctx, coordinator.Submission{Spec: spec, Kind: posed.Kind, Instance: posed.Instance})
+	spec.Key, spec.Kind, spec.Options = d.prefix+p.Key(id), problem.Kind.Name(), problem.Options
+	return d.leader.Submit(ctx, coordinator.Submission{Spec: spec, Kind: problem.Kind, Instance: problem.Instance})
 }
 
-// pose returns what a run solves.
-func (d *driver) pose(ctx context.Context, p *plan.Plan, id client.RunID) (plan.Posed, error) {
+// problemOf returns what a run solves.
+func (d *driver) problemOf(ctx context.Context, p *plan.Plan, id client.RunID) (plan.Problem, error) {
 	wanted := p.Instance(id)
 	kind, err := d.kinds.Find(wanted.Kind)
 	if err != nil {
-		return plan.Posed{}, unusable{err}
+		return plan.Problem{}, unusable{err}
 	}
 	instance := d.loaded[wanted.Hash]
 	if instance == nil {
 		if instance, err = d.store.load(ctx, wanted); err != nil {
-			return plan.Posed{}, err
+			return plan.Problem{}, err
 		}
 		d.loaded[wanted.Hash] = instance
 	}
-	posed, err := plan.Pose(kind, instance, p.Config(id))
+	problem, err := plan.Configure(kind, instance, p.Config(id))
 	if err != nil {
-		return posed, unusable{fmt.Errorf("%s under %q: %w", id.Instance, id.Config, err)}
+		return problem, unusable{fmt.Errorf("%s under %q: %w", id.Instance, id.Config, err)}
 	}
-	return posed, nil
+	return problem, nil
 }
 
 // release forgets the instances that no run in flight has.
@@ -209,12 +209,12 @@ func (d *driver) record(ctx context.Context, p *plan.Plan, run client.Run) error
 		return err
 	}
 	if job.Objective != nil {
-		posed, err := d.pose(ctx, p, run.RunID)
+		problem, err := d.problemOf(ctx, p, run.RunID)
 		if _, lasting := errors.AsType[unusable](err); lasting {
 			job.Warnings = append(job.Warnings, "the solution was not checked again: "+err.Error())
 		} else if err != nil {
 			return err
-		} else if fault := verdict.Check(posed.Instance, *job, solution.Bytes()); fault != nil {
+		} else if fault := verdict.Check(problem.Instance, *job, solution.Bytes()); fault != nil {
 			run.Fault = fault.Error()
 		} else {
 			run.Checked = true

@@ -65,7 +65,7 @@ func TestDeposedLeaderWritesNothing(t *testing.T) {
 			later := c.Submit(MIP(2), nil)
 			later.Await("ends", func(job client.Job) bool { return job.Status.Ended() })
 			c.Workers[0].Stop()
-			Await(t, "both jobs are cleared away", func() bool { return len(c.Litter()) == 0 })
+			Await(t, "both jobs are cleared away", func() bool { return len(c.Garbage()) == 0 })
 			before := c.Stored()
 
 			fault.heal(old)
@@ -153,4 +153,25 @@ func TestPauseRestartResume(t *testing.T) {
 	j.Do(c.Client.Resume)
 	advances(j)
 	j.Finish()
+}
+
+func TestArtefactsSurviveEveryFault(t *testing.T) {
+	begin(t)
+	c := Serve(t, t.TempDir(), "--slots", "1")
+	c.AddWorker(1)
+	awaitWorkers(c, 2)
+	options := Options{"artefact": "1500000", "restart": "40", "soft": "true", "nodes": "10", "delay": "3", "lns": "false"}
+	j, serve, worker := c.Hold(Toy(1, 30), options), c.Coordinators[0], c.Workers[0]
+	for _, fault := range []func(){
+		func() { worker.Kill(); serve.Kill(); serve.Start(); worker.Start() },
+		func() { worker.Stop(); worker.Start() },
+		func() { j.Do(c.Client.Pause); serve.Stop(); serve.Start(); j.Do(c.Client.Resume) },
+	} {
+		before := j.Now().Tasks.Subtree
+		j.Await("goes on", func(job client.Job) bool { return job.Tasks.Subtree >= before+5 })
+		fault()
+	}
+	if job := j.Finish(); job.Proof != client.ProofExact || job.ProvedBy != "dive" || job.Failures > 0 {
+		t.Errorf("the job ended as %+v", job)
+	}
 }

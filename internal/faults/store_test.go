@@ -208,7 +208,7 @@ func TestFinishedJobsLeaveOnlyTheirResults(t *testing.T) {
 		return strings.Contains(stored, "coppice.report."+j.ID) && strings.Contains(stored, "."+j.ID+".0:")
 	})
 	j.Finish()
-	Await(t, "NATS holds no litter", func() bool { return len(c.Litter()) == 0 })
+	Await(t, "NATS holds no garbage", func() bool { return len(c.Garbage()) == 0 })
 	// What a worker offers at the last moment may come after the clearing, and is left to expire.
 	Await(t, "the job is off the board", func() bool { return !onBoard(c, j, "bound") })
 	Must(t, c.Client.Delete(t.Context(), j.ID))

@@ -74,8 +74,8 @@ func (c *Cluster) Stored() map[string]uint64 {
 	return stored
 }
 
-// Litter lists what NATS holds beyond the record, the result and the instance of each job. All jobs must have ended.
-func (c *Cluster) Litter() (litter []string) {
+// Garbage lists what NATS holds beyond the record, the result and the instance of each job. All jobs must have ended.
+func (c *Cluster) Garbage() (garbage []string) {
 	c.t.Helper()
 	// kept has the hash of the one blob that each owner may keep, or "" until it has turned up.
 	kept, instances := map[string]string{}, map[string]bool{}
@@ -94,9 +94,9 @@ func (c *Cluster) Litter() (litter []string) {
 				continue
 			}
 		}
-		litter = append(litter, subject)
+		garbage = append(garbage, subject)
 	}
-	return litter
+	return garbage
 }
 
 // StreamLeader returns the NATS server that leads a stream, in a cluster of three.

@@ -145,3 +145,14 @@ func TestASimulatedSearchFindsTheOptimumThroughCrashes(t *testing.T) {
 		t.Errorf("got %+v, want the optimum %v", result, knapsack.Optimum())
 	}
 }
+
+func TestASimulatedSearchFollowsItsArtefacts(t *testing.T) {
+	knapsack := toy.Generate(7, 24)
+	options := map[string]string{"nodes": "40", "artefact": "100", "restart": "5", "soft": "true", "lns": "false"}
+	result := simulate(t, Config{Slots: 3, Latency: DefaultLatency}, coordinator.Submission{
+		Kind: toy.Kind{}, Instance: knapsack, Spec: client.Spec{Gap: new(0.0), Options: options},
+	})
+	if result.Proof != client.ProofExact || *result.Objective != knapsack.Optimum() || result.Failures > 0 || result.Tasks.Subtree < 10 {
+		t.Errorf("got %+v, want the optimum %v", result, knapsack.Optimum())
+	}
+}

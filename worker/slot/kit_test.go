@@ -66,6 +66,20 @@ var scripts = map[string]func(jobs.Env) (wire.Outcome, error){
 		}
 		return wire.Outcome{Nodes: nodes}, nil
 	},
+	"tell pool": func(env jobs.Env) (wire.Outcome, error) { return wire.Outcome{Pool: env.Pool()}, nil },
+	"await a request": func(env jobs.Env) (wire.Outcome, error) {
+		env.Progress(wire.Progress{})
+		for !env.Wanted() && !env.Interrupted() {
+			time.Sleep(time.Millisecond)
+		}
+		return wire.Outcome{}, nil
+	},
+	"go past the budget": func(env jobs.Env) (wire.Outcome, error) {
+		for env.Elapsed() < 2500*time.Millisecond && !env.Interrupted() {
+			time.Sleep(10 * time.Millisecond)
+		}
+		return wire.Outcome{Exhausted: env.Stopped() && env.TimeLimit() == 0}, nil
+	},
 	"repeat": func(env jobs.Env) (wire.Outcome, error) {
 		for ; !env.Stopped(); time.Sleep(time.Millisecond) {
 			env.Progress(wire.Progress{Nodes: 1})

@@ -77,7 +77,7 @@ func (p *Plan) Config(id client.RunID) client.CampaignConfig { return p.configs[
 // Key returns a digest of all that defines a run, or "" for a run that the plan lacks.
 func (p *Plan) Key(id client.RunID) string { return p.keys[id] }
 
-// Spec returns the terms of a run's job, apart from its key and from what Pose changes.
+// Spec returns the terms of a run's job, apart from its key and from what Configure changes.
 func (p *Plan) Spec(id client.RunID) client.Spec {
 	spec := specOf(p.Config(id))
 	spec.Name, spec.Kind = fmt.Sprintf("%s (%s, seed %d)", id.Instance, id.Config, id.Seed), p.Instance(id).Kind

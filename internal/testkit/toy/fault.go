@@ -26,7 +26,8 @@ const (
 	faultOverrun = "overrun"
 	// faultMemory takes up to mostMemory bytes, and lingers.
 	faultMemory = "memory"
-	// faultLinger is well behaved but returns only when stopped. It submits each better incumbent that reaches it,
+	// faultLinger is well behaved but returns only when stopped, and under a soft budget only when interrupted.
+	// It submits each better incumbent that reaches it,
 	// which shows a test what the task saw.
 	faultLinger = "linger"
 )
@@ -64,14 +65,18 @@ func (s *solver) misbehave(task *wire.Task, env jobs.Env) error {
 			env.Stopped()
 		}
 	case faultMemory, faultLinger:
-		return linger(env, fault == faultMemory)
+		return linger(task, env, fault == faultMemory)
 	}
 	return nil
 }
 
-func linger(env jobs.Env, hungry bool) error {
+func linger(task *wire.Task, env jobs.Env, hungry bool) error {
+	ended := env.Stopped
+	if task.SoftBudget {
+		ended = env.Interrupted
+	}
 	var eaten [][]byte
-	for last := env.Incumbent().Objective; !env.Stopped(); time.Sleep(nap) {
+	for last := env.Incumbent().Objective; !ended(); time.Sleep(nap) {
 		if hungry && len(eaten)*bite < mostMemory {
 			eaten = append(eaten, bytes.Repeat([]byte{1}, bite))
 		}

@@ -53,7 +53,7 @@ func main() {
 		}
 		faults.Await(t, "the finished jobs are cleared away", func() bool {
 			time.Sleep(time.Second)
-			return len(s.Litter()) == 0
+			return len(s.Garbage()) == 0
 		})
 		summarise(tallies)
 		verdict := "no wrong answer, no step back, no lost job"

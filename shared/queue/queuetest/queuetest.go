@@ -180,7 +180,7 @@ func (c *Cluster) Restart(i int) {
 	}
 }
 
-// Stored lists the subjects that hold a message, apart from the lease and the reserve, so that a test can look for litter.
+// Stored lists the subjects that hold a message, apart from the lease and the reserve, so that a test can look for garbage.
 func Stored(tb testing.TB, url string) []string {
 	tb.Helper()
 	nc, err := nats.Connect(url, nats.Timeout(deadline))

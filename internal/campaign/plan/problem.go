@@ -39,25 +39,25 @@ func checkOptions(kind jobs.Kind, config client.CampaignConfig) error {
 	return jobs.CheckOptions(mip.Kind{}, others)
 }
 
-// Posed is an instance as a configuration has it solved.
-type Posed struct {
+// Problem is an instance as a configuration has it solved.
+type Problem struct {
 	Kind     jobs.Kind
 	Instance jobs.Instance
 	Options  jobs.Options
 }
 
-// Pose applies the options that change the problem, and exports it if the configuration is compact.
-func Pose(kind jobs.Kind, instance jobs.Instance, config client.CampaignConfig) (Posed, error) {
+// Configure applies the options that change the problem, and exports it if the configuration is compact.
+func Configure(kind jobs.Kind, instance jobs.Instance, config client.CampaignConfig) (Problem, error) {
 	own, others := divide(kind, config)
 	instance, err := jobs.Vary(instance, own)
 	if err != nil || !compacts(kind, config) {
-		return Posed{kind, instance, config.Options}, err
+		return Problem{kind, instance, config.Options}, err
 	}
 	m, err := jobs.Export(kind, instance)
 	if err != nil {
-		return Posed{}, err
+		return Problem{}, err
 	}
-	return Posed{mip.Kind{}, mip.NewInstance(m), others}, nil
+	return Problem{mip.Kind{}, mip.NewInstance(m), others}, nil
 }
 
 // checkOneProblem refuses configurations that make different problems of an instance, as their answers would be held
