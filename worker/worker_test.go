@@ -70,6 +70,19 @@ func TestATreeIsSolvedWithOneDownload(t *testing.T) {
 	})
 }
 
+func TestATaskHandsBackItsNodesWhenAskedAndItsArtefactIsStoredFirst(t *testing.T) {
+	l := lead(t)
+	l.hire(Config{})
+	task := l.send(l.task(jobs.Options{"soft": "true", "artefact": "1000000", "nodes": "1000000", "delay": "50"}))
+	l.await(task, func(r *wire.Report) bool { return r.Progress != nil })
+	l.term.AskBack([]wire.TaskRef{task.Ticket.Ref()})
+	proof := l.result(task, wire.Done).Outcome.Proof
+	stored, err := l.term.Blob(t.Context(), proof.ArtefactHash)
+	if check(t, err); len(proof.Children) < 2 || len(stored) < 1000000 || proof.Artefact != nil {
+		t.Errorf("%d children, with %d bytes in the store and %d in the report", len(proof.Children), len(stored), len(proof.Artefact))
+	}
+}
+
 func TestLargeSolutionsPassBetweenWorkersThroughRedis(t *testing.T) {
 	l := lead(t)
 	server, err := board.StartServer(t.Context(), board.ServerConfig{})

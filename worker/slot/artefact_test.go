@@ -3,6 +3,7 @@ package slot_test
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"testing"
 	"time"
@@ -35,6 +36,7 @@ func TestAnArtefactIsFetchedOnlyByASolverThatLacksIt(t *testing.T) {
 	if len(content) < 3_000_000 || fetches != 0 {
 		t.Fatalf("the slot that made an artefact of %d bytes fetched it %d times", len(content), fetches)
 	}
+	task.Options = maps.Clone(task.Options)
 	task.Options["print"] = "false" // Other options make another solver.
 	r.run(task, wire.Done)
 	if other := r.run(task, wire.Done); fetches != 1 || other.Outcome.Proof.Bound != own.Outcome.Proof.Bound {
