@@ -59,7 +59,7 @@ type frontierFlag int
 
 func (f *frontierFlag) add(flags *pflag.FlagSet) {
 	*f = search.DefaultMaxFrontier
-	flags.Var(f, "max-frontier", "divide a job's tree no further once it has this many open nodes")
+	flags.Var(f, "max-frontier", "limit a job's open nodes; near the limit its search goes depth first")
 }
 
 func (f *frontierFlag) Type() string   { return "number" }
