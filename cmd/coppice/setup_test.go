@@ -1,13 +1,16 @@
 package main
 
 import (
+	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/program"
 	"github.com/coppice-solver/coppice/shared/highs/install"
+	"github.com/coppice-solver/coppice/shared/model"
 )
 
 // libraries returns the path of each pinned version of HiGHS, and skips the test unless all are installed.
@@ -51,13 +54,19 @@ func TestWorkersWithBothVersionsOfHighsShareAJob(t *testing.T) {
 
 	// Which worker gets a task is a matter of chance, so jobs follow each other until both have worked on one tree.
 	// Without the dense tree its nodes go to HiGHS, with each other's solutions as cutoffs.
-	seed := 0
+	file := filepath.Join(t.TempDir(), "tiny.mps")
+	program.Run(t, "generate", "mip", "--seed", "1", "--output", file).Expect(t, 0)
+	m, err := model.Read(file, strings.NewReader(readFile(t, file)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	optimum, seed := bestPacking(m, 0, m.RowUpper), 0
 	testkit.Eventually(t, "both versions solve nodes of one job", func() bool {
 		seed++
-		result := server.Run(t, "submit", program.Example("projects.lp"), "--wait", "--json", "--gap", "0", "--seed", strconv.Itoa(seed),
+		result := server.Run(t, "submit", file, "--wait", "--json", "--gap", "0", "--seed", strconv.Itoa(seed),
 			"--set", "dense=false", "--set", "undivided=false", "--set", "lns=false")
 		job := ended(t, result, client.StatusOptimal)
-		expectObjective(t, job, projectsOptimum)
+		expectObjective(t, job, optimum)
 		if job.Failures > 0 || len(job.Warnings) > 0 {
 			t.Fatalf("got %+v", job)
 		}

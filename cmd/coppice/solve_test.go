@@ -20,7 +20,6 @@ var workshop = program.Example("workshop.lp")
 
 const (
 	workshopOptimum = 1521
-	projectsOptimum = 1569
 	infeasibleModel = "Minimize\n x\nSubject To\n low: x >= 2\n high: x <= 1\nGeneral\n x\nEnd\n"
 )
 
@@ -61,7 +60,7 @@ func expectSolution(t *testing.T, job client.Job, model, solution string, flags 
 }
 
 func TestTheExamplesEndAtTheirOptima(t *testing.T) {
-	optima := map[string]float64{"workshop.lp": workshopOptimum, "depots.mps": 925, "projects.lp": projectsOptimum}
+	optima := map[string]float64{"workshop.lp": workshopOptimum, "depots.mps": 925, "projects.lp": 1569}
 	examples, _ := os.ReadDir(program.Example(""))
 	if len(examples) < len(optima) {
 		t.Fatalf("the examples are %v", examples)

@@ -73,7 +73,7 @@ func TestTheCallbackStructuresMatchTheHeaders(t *testing.T) {
 			for field := range ours.Fields() {
 				got, want := member{field.Offset, field.Type}, theirs[names.fields[field.Name]]
 				if field.Name != "_" && got != want {
-					t.Errorf("%s.%s is %v, and in C %v", ours.Name(), field.Name, got, want)
+					t.Errorf("%s.%s is %v at %d, and in C %v at %d", ours.Name(), field.Name, got.typ, got.offset, want.typ, want.offset)
 				}
 			}
 		}
