@@ -7,11 +7,22 @@ const (
 	// costs one scan of it, and not one for each link.
 	longRow = 200
 
-	// Work is counted in entries visited. A run may spend baseWork, and workPerElement for each nonzero, row and column.
-	baseWork       = 150_000_000
-	workPerElement = 500
 	// pollInterval is the work between two calls of Options.Stop, about a millisecond's.
 	pollInterval = 50_000
+)
+
+// quota is an amount of work, which is counted in entries visited. It has a share for each element of the model (nonzero,
+// row or column), and a base that small models get in part.
+type quota struct{ base, perElement int64 }
+
+// maxBasePerElement bounds what a small model gets of a quota's base.
+const maxBasePerElement = 10_000
+
+var (
+	// runQuota is for a whole run. It ends only those that go round in circles, as each costly pass has its own.
+	runQuota = quota{250_000_000, 500}
+	// passQuota is for one pass of a reduction that could take quadratic time.
+	passQuota = quota{1_000_000, 10}
 )
 
 // workList is a first-in, first-out list that holds an index at most once.
@@ -76,17 +87,21 @@ func newBudget(m *model.Model, options Options) budget {
 	if b.effort <= 0 {
 		b.effort = 1
 	}
-	b.limit = b.deadline(baseWork, workPerElement)
+	b.limit = b.deadline(runQuota)
 	return b
 }
 
 func (b *budget) spend(work int) { b.work += int64(work) + 1 }
 
-// deadline returns the count of work at which a pass that starts now must end.
-func (b *budget) deadline(base, perElement int64) int64 {
-	const never = 1 << 60
-	return b.work + int64(min(b.effort*float64(base+perElement*b.elements), never))
+// amount returns the work that a quota allows on this model.
+func (b *budget) amount(q quota) int64 {
+	const never = 1 << 50
+	work := min(q.base, maxBasePerElement*(b.elements+1)) + q.perElement*b.elements
+	return int64(min(b.effort*float64(work), never))
 }
+
+// deadline returns the count of work at which a pass that starts now must end.
+func (b *budget) deadline(q quota) int64 { return b.work + b.amount(q) }
 
 // done reports whether the run must end. The problem is valid between any two reductions.
 func (p *problem) done() bool {

@@ -37,6 +37,7 @@ func TestSmallModelsAreReducedAsFarAsIsSafe(t *testing.T) {
 		{"large sides", "2 x + y; st; 71 x + 42 y = 63063822598; 59 x + 80 y = 85441824486; Generals; x y", 0},
 		{"a large side that is off by one", "x; st; 2 x + 4 y = 63063822599; Generals; x y", infeasible},
 		{"rows at different scales", "x; st; 8.95 x = 5369.6287361; 20000000 x = 11999170360", 0},
+		{"a small column that is the rest of a large one", "-3 x - 2e-5 y; st; 3 x + 2 z <= 6; x + y <= 8e11; z >= 0.3", 0},
 		{"a third, twice", "y; st; 3 x = 1; 3 x + y = 1", 0},
 		{"an empty column that falls for ever", "-x + y; st; y >= 1", 1},
 		{"numbers whose product overflows", "x + y; st; 1e-200 x + 1e-200 y >= 1e-200; x >= 1", 2},

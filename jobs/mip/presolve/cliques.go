@@ -5,6 +5,15 @@ import (
 	"slices"
 )
 
+var (
+	mergingQuota = quota{2_000_000, 20}
+	// mergingReward is the further work that dropping all rows would earn.
+	mergingReward = quota{0, 2000}
+)
+
+// workPerConflict is the further work for each conflict from probing, as they make every search longer.
+const workPerConflict = 30
+
 // cliqueMerger extends set-packing rows by the literals that conflict with all of theirs, and drops the rows that they
 // then contain. A literal that conflicts with all of a set-partitioning row cannot hold.
 type cliqueMerger struct {
@@ -36,13 +45,15 @@ func (p *problem) mergeCliques(conflicts [][2]literalID) {
 		shared:      make([]int32, len(g.cliques)),
 		literalMark: make([]int32, len(g.degree)),
 	}
-	deadline := p.deadline(2_000_000, 30)
+	deadline := p.deadline(mergingQuota) + workPerConflict*int64(len(conflicts))
+	reward := p.amount(mergingReward) / int64(len(p.rows)+1)
 	for _, k := range rows {
 		if p.past(deadline) {
 			return
 		}
 		if i := g.cliques[k].row; i >= 0 && !p.rows[i].removed {
 			m.merge(k, i)
+			deadline += reward * int64(len(m.contained))
 		}
 	}
 }

@@ -44,7 +44,7 @@ func (p *problem) fixDominatedColumns() {
 			d.describe(move{j, e})
 		}
 	}
-	deadline := p.deadline(1_000_000, 10)
+	deadline := p.deadline(passQuota)
 	for _, j := range columns {
 		for _, e := range ends {
 			if p.past(deadline) {

@@ -33,7 +33,7 @@ func (p *problem) propagateWithCliques() {
 		}
 	}
 	g := grouper{problem: p, graph: graph, overlap: make([]int32, len(graph.cliques)), groupOfClique: make([]int32, len(graph.cliques))}
-	deadline := p.deadline(1_000_000, 10)
+	deadline := p.deadline(passQuota)
 	for i, r := range p.liveRows {
 		if p.past(deadline) {
 			return

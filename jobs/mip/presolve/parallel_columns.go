@@ -62,7 +62,8 @@ func (p *problem) mergeColumns(j, k int32, ratio number) bool {
 	var merged [2]number
 	for _, e := range ends {
 		merged[e] = kept.bound[e].plus(ratio.times(gone.bound[e.through(ratio.value)]))
-		if merged[e].err() > maxNoise {
+		cancels := kept.kind != integer && !merged[e].infinite() && merged[e].size() > maxCancellation
+		if cancels || merged[e].err() > maxNoise {
 			return false
 		}
 	}

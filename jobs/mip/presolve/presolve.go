@@ -29,6 +29,8 @@ const (
 	patientRounds = 3
 	// minProgress is the least share of the rows and columns that a round must remove to earn another.
 	minProgress = 0.002
+	// briskProgress is the share at which probing waits for the next round, when it will be cheaper.
+	briskProgress = 0.05
 )
 
 // Options steer a run. The zero value applies every reduction.
@@ -85,11 +87,13 @@ func (p *problem) reduce() {
 		p.stats.Rounds++
 		lines, applied := p.liveLines(), p.stats.total
 		for _, pass := range passes {
-			if !p.done() {
-				pass()
-				p.settle()
-			}
+			p.runPass(pass)
 		}
+		if float64(lines-p.liveLines()) > briskProgress*float64(lines) {
+			continue
+		}
+		p.runPass(p.probeAndMergeCliques)
+		p.runPass(p.examineAllColumns)
 		progress := lines - p.liveLines()
 		if p.stats.Rounds < patientRounds {
 			progress = p.stats.total - applied
@@ -103,7 +107,14 @@ func (p *problem) reduce() {
 	}
 }
 
-// passes returns the reductions that look at the whole model, in the order of a round.
+func (p *problem) runPass(pass func()) {
+	if !p.done() {
+		pass()
+		p.settle()
+	}
+}
+
+// passes returns the reductions that look at the whole model, but for probing, in the order of a round.
 func (p *problem) passes() []func() {
 	var list []func()
 	add := func(wanted bool, pass func()) {
@@ -121,7 +132,6 @@ func (p *problem) passes() []func() {
 	add(!p.options.NoSparsifying, p.sparsify)
 	add(true, p.propagateToContinuousColumns)
 	add(true, p.propagateWithCliques)
-	add(true, p.probeAndMergeCliques)
 	add(true, p.examineAllColumns)
 	return list
 }

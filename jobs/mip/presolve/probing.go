@@ -5,23 +5,25 @@ import (
 	"slices"
 )
 
-const (
-	// A pass of probing may do this much work without finding anything.
-	probingBaseWork       = 1_000_000
-	probingWorkPerElement = 8
-	// Findings earn it more: this much for each element, if there is one finding for each column.
-	probingRewardPerElement = 6000
-	// All passes together end after this much.
-	probingMaxBaseWork       = 100_000_000
-	probingMaxWorkPerElement = 50
+var (
+	// probingQuota is what a pass may do without finding anything.
+	probingQuota = quota{2_000_000, 8}
+	// probingReward is the further work that a finding for every column would earn.
+	probingReward = quota{0, 6000}
+	// probingLimit is for all passes together.
+	probingLimit = quota{100_000_000, 50}
+)
 
+const (
 	// maxStrengthenedRow is the longest row whose coefficients probing tightens.
 	maxStrengthenedRow = 100
 	// minStrengthening is the least share by which it tightens one.
 	minStrengthening = 0.01
 	// maxRecordedImplications is the most implications of one probe that clique merging is told of. More than that
 	// come from long cliques, which it knows.
-	maxRecordedImplications = 100
+	maxRecordedImplications = 1000
+	// maxConflicts bounds them for a whole pass, for the sake of memory.
+	maxConflicts = 1_000_000
 )
 
 // probingRecord is what one pass of probing leaves for the next.
@@ -98,7 +100,7 @@ func (b *prober) probeAll() {
 	record := &b.probing
 	if record.probed == nil {
 		record.probed = make([]uint8, len(b.cols))
-		record.workLeft = b.deadline(probingMaxBaseWork, probingMaxWorkPerElement) - b.work
+		record.workLeft = b.amount(probingLimit)
 	}
 	candidates := b.candidates()
 	if len(candidates) == 0 {
@@ -108,8 +110,8 @@ func (b *prober) probeAll() {
 	b.place, b.replaced = make([]int32, len(b.cols)), make([]bool, len(b.cols))
 
 	last := b.work + record.workLeft
-	reward := (b.deadline(0, probingRewardPerElement) - b.work) / int64(len(b.cols))
-	deadline := b.deadline(probingBaseWork, probingWorkPerElement)
+	reward := b.amount(probingReward) / int64(len(b.cols))
+	deadline := b.deadline(probingQuota)
 	for _, j := range candidates {
 		if b.past(min(deadline, last)) {
 			break
@@ -128,6 +130,7 @@ func (b *prober) probeAll() {
 
 // candidates returns the binaries, with those first that were probed least, and then those that weigh most in their rows.
 func (b *prober) candidates() []int32 {
+	const shortRowBonus = 4 // A short row is the likelier to imply something.
 	var list []int32
 	weight := make([]float64, len(b.cols))
 	for j, c := range b.liveColumns {
@@ -137,8 +140,7 @@ func (b *prober) candidates() []int32 {
 		list = append(list, j)
 		b.spend(len(c.entries))
 		for _, a := range c.entries {
-			r := &b.rows[a.index]
-			weight[j] += 1 + 4/float64(len(r.entries))
+			weight[j] += 1 + shortRowBonus/float64(len(b.rows[a.index].entries))
 		}
 	}
 	slices.SortFunc(list, func(j, k int32) int {
@@ -148,7 +150,7 @@ func (b *prober) candidates() []int32 {
 }
 
 // trialDeadline ends a propagation that goes on creeping, as two rows with general integers can make it.
-func (b *prober) trialDeadline() int64 { return b.work + 1000 + 4*b.elements }
+func (b *prober) trialDeadline() int64 { return b.deadline(quota{1000, 8}) }
 
 func (b *prober) probe(j int32) {
 	b.ifZero, b.common, b.smaller = b.ifZero[:0], b.common[:0], b.smaller[:0]
@@ -177,9 +179,10 @@ func (b *prober) probe(j int32) {
 func (b *prober) noteBranch(j int32, e end) {
 	g := b.g
 	b.spend(len(g.trail))
+	record := len(g.trail) <= maxRecordedImplications && len(b.conflicts) < maxConflicts
 	for _, saved := range g.trail[1:] {
 		k := saved.col
-		if len(g.trail) <= maxRecordedImplications && b.cols[k].binary() {
+		if record && b.cols[k].binary() {
 			b.conflicts = append(b.conflicts, [2]literalID{literalOf(j, e), literalOf(k, saved.end)})
 		}
 		switch {

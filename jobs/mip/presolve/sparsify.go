@@ -11,7 +11,7 @@ const (
 
 // sparsify adds multiples of equations to other rows where that removes nonzeros.
 func (p *problem) sparsify() {
-	deadline := p.deadline(1_000_000, 10)
+	deadline := p.deadline(passQuota)
 	dense := make([]number, len(p.cols))
 	var candidates []entry
 	for i, r := range p.liveRows {

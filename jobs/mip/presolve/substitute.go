@@ -12,6 +12,9 @@ const (
 	// maxGrowth bounds the ratio of any entry in the pivot's row or column to the pivot, and the factor by which a
 	// substitution may swamp a cost.
 	maxGrowth = 1e6
+	// maxCancellation bounds the terms from which postsolve computes a continuous column, as its rows see them.
+	// Their rounding errors must stay well within those rows' tolerance.
+	maxCancellation = 1e8
 	// maxFill is the number of nonzeros that the substitution of an implied free column may add, net.
 	maxFill = 10
 	// maxUpdates bounds the entries that such a substitution changes.
@@ -19,6 +22,8 @@ const (
 	// A substitution makes no entry or cost outside this range, unless those that it comes from are as extreme.
 	minUsualSize, maxUsualSize = 1e-6, 1e9
 )
+
+var substitutionQuota = quota{2_000_000, 30}
 
 // change is a planned value of an element of the matrix.
 type change struct {
@@ -76,7 +81,7 @@ func (p *problem) substituteImpliedFreeColumns() {
 		}
 	}
 	slices.SortStableFunc(candidates, func(j, k int32) int { return len(p.cols[j].entries) - len(p.cols[k].entries) })
-	deadline := p.deadline(2_000_000, 30)
+	deadline := p.deadline(substitutionQuota)
 	for _, j := range candidates {
 		if p.past(deadline) {
 			return
@@ -137,7 +142,22 @@ func (p *problem) canPivot(eq equation) bool {
 	p.spend(len(eq.entries) + len(c.entries))
 	inRow, inColumn := largest(eq.entries), largest(c.entries)
 	size := eq.pivot.size()
+	if c.kind != integer && p.leastTermSize(eq)*max(1, inColumn) > maxCancellation*size {
+		return false
+	}
 	return size >= pivotThreshold*min(inRow, inColumn) && size*maxGrowth >= max(inRow, inColumn)
+}
+
+// leastTermSize returns how large the side and the terms beside the pivot are, together, at the least.
+func (p *problem) leastTermSize(eq equation) float64 {
+	size := eq.side.size()
+	for _, a := range eq.entries {
+		if a.index != eq.pivot.index {
+			bound := &p.cols[a.index].bound
+			size += a.size() * max(0, bound[lower].value, -bound[upper].value)
+		}
+	}
+	return size
 }
 
 // keepsWhole reports whether an equation makes the column j whole, given that columns of at least the given kind are.
