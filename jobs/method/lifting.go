@@ -16,8 +16,12 @@ type KnapsackCuts struct {
 	Knapsack
 }
 
-// coreItems is the number of items whose packings are listed in full.
-const coreItems = 10
+const (
+	// coreItems is the number of items whose packings are listed in full.
+	coreItems = 10
+	// negligible is the distance within which a value counts as 0 or 1, and a coefficient as 0.
+	negligible = 1e-6
+)
 
 // Separate takes each item's value in the point as its Profit. It replaces that by its coefficient in a cut which the
 // point breaks, reorders the items, and returns the cut's right-hand side. No item may be heavier than the capacity.
@@ -26,12 +30,12 @@ func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (rhs float
 	slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(b.Profit, a.Profit) })
 	// The items before from are held in the knapsack, and those from to on are held out.
 	from, to, room := 0, len(items), capacity
-	for to > 0 && items[to-1].Profit < 1e-6 {
+	for to > 0 && items[to-1].Profit < negligible {
 		to--
 	}
 	for from < to {
 		first, last, crowded := items[from], items[to-1], to-from > coreItems
-		if first.Weight <= room && (first.Profit > 1-1e-6 || crowded && 1-first.Profit < last.Profit) {
+		if first.Weight <= room && (first.Profit > 1-negligible || crowded && 1-first.Profit < last.Profit) {
 			from, room = from+1, room-first.Weight
 			continue
 		}
@@ -52,7 +56,7 @@ func (c *KnapsackCuts) Separate(r *Run, items []Item, capacity int64) (rhs float
 	c.steps = c.steps[:0]
 	lift := func(k int, coefficient float64) {
 		items[k].Profit = 0
-		if coefficient > 1e-6 {
+		if coefficient > negligible {
 			items[k].Profit = coefficient
 			c.extend(items[k], capacity)
 		}

@@ -98,7 +98,7 @@ func (s *solver) prove(r *method.Run) (wire.Outcome, error) {
 	}
 	var resumed *relaxation
 	first := true
-	if s.paused != nil && r.Task.Care() == 0 && bytes.Equal(s.paused.key, top.encode()) {
+	if s.paused != nil && r.Task.Attempt == 0 && bytes.Equal(s.paused.key, top.encode()) {
 		resumed = s.paused
 	}
 	return method.Tree[node]{Encode: node.encode, Expand: func(open *branching.Open[node]) ([]node, bool, error) {

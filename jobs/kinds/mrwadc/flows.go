@@ -144,7 +144,7 @@ func (s *solver) readTree(f flows, x []float64) bcp.Part {
 
 // solveMIP passes on the points that it finds, and returns a lower bound on the model's optimum of at most below.
 func solveMIP(q *bcp.Query, m *model.Model, below float64, found func(x []float64)) (bound float64, finished bool, err error) {
-	careful := highs.Options{"presolve": []string{"on", "off"}[q.Task.Care()%2]}
+	careful := highs.Options{"presolve": []string{"on", "off"}[(q.Task.Attempt+q.Task.Alarms)%2]}
 	result, err := q.SolveMIP(m, below, highs.MIP{
 		Options: []highs.Options{pricingMIP, careful}, Stop: q.Stopped, Improved: func(_ float64, x []float64) { found(x) },
 	})

@@ -137,7 +137,7 @@ func (in *instance[P, S]) Vary(options jobs.Options) (jobs.Instance, error) {
 }
 
 func (in *instance[P, S]) NewSolver(o jobs.Options) (jobs.Solver, error) {
-	return in.problem.NewSolver(o)
+	return newRenewing(func() (jobs.Solver, error) { return in.problem.NewSolver(o) })
 }
 
 func (in *instance[P, S]) Check(data []byte) (float64, error) {

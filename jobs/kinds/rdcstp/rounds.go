@@ -88,7 +88,7 @@ func (s *solver) work(r *method.Run, st state) (step refine.Step[state], err err
 	}
 	x := s.paused
 	s.paused = nil
-	if x == nil || r.Cutoff() > x.cutoff || r.Task.Care() > 0 || !bytes.Equal(x.key, key) {
+	if x == nil || r.Cutoff() > x.cutoff || r.Task.Attempt > 0 || !bytes.Equal(x.key, key) {
 		x = &round{flows: &flows{solver: s}, key: key, opening: r.Task.Bound, bound: r.Task.Bound}
 		if err := x.load(r, st); err != nil {
 			return step, err

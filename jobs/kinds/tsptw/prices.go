@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/method/bcp"
+	"github.com/coppice-solver/coppice/jobs/method/dualbound"
 	"github.com/coppice-solver/coppice/shared/graph"
 )
 
@@ -22,25 +23,25 @@ type prices struct {
 
 func (x *relaxation) prices(p *bcp.Point) *prices {
 	g, pr, reduced := x.graph, new(prices), make([]float64, len(x.Terms))
+	// A tour takes each term at most once.
+	cost, upper := make([]float64, len(x.Terms)), make([]float64, len(x.Terms))
 	for t, term := range x.Terms {
-		reduced[t] = term.Cost
+		cost[t], upper[t] = term.Cost, min(p.Upper[t], 1)
 	}
+	var proof dualbound.Proof
+	proof.Start(cost, 0)
 	for _, dual := range p.Duals {
-		// Every row is an equation or a cut, and the engine lists no price for a side that a row lacks.
-		pr.base += dual.Price * dual.Lower
-		for k, term := range dual.Terms {
-			reduced[term] -= dual.Price * dual.Value(k)
-		}
-		if dual.Upper == inf {
+		if proof.AddRow(dual.Price, dual.Lower, dual.Upper, dual.Terms, dual.Values) && dual.Upper == inf {
 			pr.cuts = append(pr.cuts, dual)
 		}
 	}
 	slices.SortStableFunc(pr.cuts, func(a, b bcp.Dual) int { return cmp.Compare(b.Price, a.Price) })
+	pr.base = proof.Bound(p.Lower, upper)
 	for t := range reduced {
 		if p.Upper[t] == 0 {
 			reduced[t] = inf
-		} else if p.Lower[t] > 0 || reduced[t] < 0 {
-			pr.base, reduced[t] = pr.base+reduced[t], 0
+		} else if p.Lower[t] == 0 {
+			reduced[t] = max(proof.SafeReducedCost(int32(t)), 0)
 		}
 	}
 	// only has the arc that branching has given a node to leave by, or -1.

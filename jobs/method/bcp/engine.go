@@ -105,7 +105,7 @@ func (e *Engine) Solve(r *method.Run) (wire.Outcome, error) {
 	return outcome, nil
 }
 
-// begin brings the LP up to date. A task that has failed before starts from a new one.
+// begin brings the LP up to date. A task that calls for other care than the last starts from a new one.
 func (e *Engine) begin(r *method.Run) (*search, error) {
 	if e.master == nil {
 		lp, err := r.Highs()
@@ -114,7 +114,7 @@ func (e *Engine) begin(r *method.Run) (*search, error) {
 		}
 		e.master = &master{Problem: e.problem, lp: &siftedLP{Solver: lp}, broken: true}
 	}
-	if e.master.broken || r.Task.Care() != e.master.attempt {
+	if e.master.broken || r.Task.Care() != e.master.care {
 		if err := e.master.load(r.Task.Care()); err != nil {
 			return nil, err
 		}

@@ -18,9 +18,9 @@ import (
 type master struct {
 	*Problem
 	lp *siftedLP
-	// broken says that the LP must be loaded anew, and attempt is that of the task which loaded it.
-	broken  bool
-	attempt int
+	// broken says that the LP must be loaded anew, and care is that of the task which loaded it.
+	broken bool
+	care   int
 
 	rows    []*row
 	columns []*column
@@ -60,16 +60,16 @@ type usage struct {
 	shared bool
 }
 
-// care has the options for each further attempt at a node.
-var care = []highs.Options{
+// carefulOptions goes by the Care of a task.
+var carefulOptions = []highs.Options{
 	nil,
 	{"primal_feasibility_tolerance": "1e-9", "dual_feasibility_tolerance": "1e-9"},
 	{"primal_feasibility_tolerance": "1e-9", "dual_feasibility_tolerance": "1e-10", "simplex_scale_strategy": "0"},
 	{"primal_feasibility_tolerance": "1e-10", "dual_feasibility_tolerance": "1e-10", "simplex_scale_strategy": "4"},
 }
 
-func (m *master) load(attempt int) error {
-	*m = master{Problem: m.Problem, lp: m.lp, attempt: attempt, present: map[uint64]bool{}, scatter: make([]float64, len(m.Terms)), penalty: 1}
+func (m *master) load(care int) error {
+	*m = master{Problem: m.Problem, lp: m.lp, care: care, present: map[uint64]bool{}, scatter: make([]float64, len(m.Terms)), penalty: 1}
 	start := model.Model{Offset: m.Offset, Matrix: model.Matrix{Start: make([]int32, m.Variables+1)}}
 	for _, t := range m.Terms[:m.Variables] {
 		start.Cost = append(start.Cost, t.Cost)
@@ -80,7 +80,7 @@ func (m *master) load(attempt int) error {
 	m.cost = slices.Concat(start.Cost, make([]float64, len(m.Terms)-m.Variables))
 	// Left to choose, HiGHS takes the primal simplex after pricing and the dual one after cuts.
 	options := highs.Options{"presolve": "off", "simplex_strategy": "0"}
-	if err := errors.Join(m.lp.Reset(options, m.Simplex, care[attempt%len(care)]), m.lp.start(m, &start)); err != nil {
+	if err := errors.Join(m.lp.Reset(options, m.Simplex, carefulOptions[care%len(carefulOptions)]), m.lp.start(m, &start)); err != nil {
 		return err
 	}
 	fixed := make([]*row, len(m.Rows))

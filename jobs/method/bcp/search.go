@@ -9,8 +9,17 @@ import (
 	"github.com/coppice-solver/coppice/jobs/method/branching"
 )
 
-// leafError is the share of its size by which the bound of a node whose point is a solution may fall short of the cutoff.
-const leafError = 1e-9
+const (
+	// leafError is the share of its size by which the bound of a node whose point is a solution may fall short of the cutoff.
+	leafError = 1e-9
+	// Cutting goes on while so many rounds close such a share of the gap. The root gets more, as its cuts serve the whole tree.
+	nodeRounds, nodeShare = 3, 0.03
+	rootRounds, rootShare = 20, 0.01
+	// widestGap is the most that the gap counts for in that, relative to the bound.
+	widestGap = 0.1
+	// workPerRounding is the ratio of all the time to that which Problem.Round gets at points that are not solutions.
+	workPerRounding = 10
+)
 
 // search is one task's work, and its Point that of the node in hand.
 type search struct {
@@ -134,25 +143,23 @@ func (s *search) tighten() (state, error) {
 	}
 }
 
-// tailingOff reports whether the last rounds of cuts have closed too little of the gap. The root gets more of them, as
-// its cuts serve the whole tree.
+// tailingOff reports whether the last rounds of cuts have closed too little of the gap.
 func (s *search) tailingOff(bounds []float64) bool {
-	window, share := 3, 0.03
+	rounds, share := nodeRounds, nodeShare
 	if s.Depth == 0 {
-		window, share = 20, 0.01
+		rounds, share = rootRounds, rootShare
 	}
-	if len(bounds) <= window {
+	if len(bounds) <= rounds {
 		return false
 	}
 	now := bounds[len(bounds)-1]
-	return now-bounds[len(bounds)-1-window] <= share*min(s.Cutoff()-now, 0.1*math.Abs(now))
+	return now-bounds[len(bounds)-1-rounds] <= share*min(s.Cutoff()-now, widestGap*math.Abs(now))
 }
 
 // round lets the kind look for solutions: always at a point that may be one, and otherwise for a share of the time.
 func (s *search) round(last bool) error {
-	const share = 10
 	began := s.Elapsed()
-	if due := last && (s.Whole || s.Depth == 0); !due && s.rounding*share > s.working+began {
+	if due := last && (s.Whole || s.Depth == 0); !due && s.rounding*workPerRounding > s.working+began {
 		return nil
 	}
 	err := s.problem.Round(&s.Point)
