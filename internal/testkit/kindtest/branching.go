@@ -27,8 +27,11 @@ type Tree struct {
 	Holds func(node []byte) bool
 }
 
-// mostTasks ends a walk that goes round in circles.
-const mostTasks = 5000
+// mostTasks ends a walk that goes round in circles, and mostPolls one on a node that is neither closed nor divided.
+const (
+	mostTasks = 5000
+	mostPolls = 1 << 16
+)
 
 // Branches expands the tree one node at a time, and fails unless at each branching some child keeps the optimum. A node
 // keeps it if the method finds it there with a bound that has reached it, or if one of the node's children keeps it.
@@ -80,8 +83,8 @@ func (w *walk) keeps(node wire.Child, polls int) (branchings int, kept bool) {
 		return 0, false
 	}
 	w.tasks++
-	if w.tasks > mostTasks {
-		w.t.Fatalf("%v, seed %d: no end after %d nodes", w.Options, w.seed, mostTasks)
+	if w.tasks > mostTasks || polls > mostPolls {
+		w.t.Fatalf("%v, seed %d: no end after %d nodes", w.Options, w.seed, w.tasks)
 	}
 	// A budget that is spent at once lets a tree expand just one node, and idle slots make it divide that.
 	task := &wire.Task{
