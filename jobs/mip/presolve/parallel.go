@@ -15,6 +15,19 @@ type hashedLine struct {
 	index int32
 }
 
+// hashLines hashes the rows or the columns that have entries.
+func (p *problem) hashLines(count int, entriesOf func(k int32) []entry) []hashedLine {
+	var lines []hashedLine
+	for k := range int32(count) {
+		entries := entriesOf(k)
+		p.spend(len(entries))
+		if len(entries) > 0 {
+			lines = append(lines, hashLine(k, entries))
+		}
+	}
+	return lines
+}
+
 func hashLine(index int32, entries []entry) hashedLine {
 	first := slices.MinFunc(entries, func(a, b entry) int { return cmp.Compare(a.index, b.index) })
 	line := hashedLine{index: index}

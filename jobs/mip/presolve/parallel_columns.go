@@ -6,13 +6,7 @@ const maxMergeRatio = 1000
 // mergeParallelColumns looks at columns that are multiples of each other. If their costs are too, one column stands for
 // both. Otherwise one of them is the better buy.
 func (p *problem) mergeParallelColumns() {
-	var lines []hashedLine
-	for j, c := range p.liveColumns {
-		if len(c.entries) > 0 {
-			p.spend(len(c.entries))
-			lines = append(lines, hashLine(j, c.entries))
-		}
-	}
+	lines := p.hashLines(len(p.cols), func(j int32) []entry { return p.cols[j].entries })
 	dense := make([]number, len(p.rows))
 	p.pairEqualHashes(lines, p.isLive, func(j, k int32) {
 		inJ, inK, parallel := p.proportion(p.cols[j].entries, p.cols[k].entries, dense)

@@ -2,13 +2,7 @@ package presolve
 
 // mergeParallelRows keeps one of any rows that are multiples of each other, with the tightest of their sides.
 func (p *problem) mergeParallelRows() {
-	var lines []hashedLine
-	for i, r := range p.liveRows {
-		if len(r.entries) > 1 {
-			p.spend(len(r.entries))
-			lines = append(lines, hashLine(i, r.entries))
-		}
-	}
+	lines := p.hashLines(len(p.rows), func(i int32) []entry { return p.rows[i].entries })
 	dense := make([]number, len(p.cols))
 	p.pairEqualHashes(lines, func(i int32) bool { return !p.rows[i].removed }, func(kept, gone int32) {
 		inKept, inGone, parallel := p.proportion(p.rows[kept].entries, p.rows[gone].entries, dense)
