@@ -16,6 +16,8 @@ const (
 	inflation = 1 + 0x1p-20
 	// underflow is the size of a product below which its error may be too small to represent, and is above that error.
 	underflow = 0x1p-960
+	// CoarseError is the error that a Coarse proof allows for each unit of size: half a last place each for reading and for computing.
+	CoarseError = 0x1p-52
 )
 
 // Interval is a number that lies within Error of Value.
@@ -48,6 +50,10 @@ func (i Interval) least() float64 {
 
 // Proof is an objective less multiples of rows. The zero value is ready for Start or StartRay, which reuse its memory.
 type Proof struct {
+	// Coarse makes AddRow several times as fast, for the nodes of a tree. It then bounds each error by the sizes of the numbers
+	// instead of working it out, so no margin is zero. That also allows for entries that were rounded when they were read.
+	Coarse bool
+
 	// sides is the objective's offset, and the multiples of the rows' sides.
 	sides    Interval
 	reduced  []Interval
@@ -82,6 +88,11 @@ func (p *Proof) AddRow(multiplier, lower, upper float64, index []int32, value []
 		return false
 	}
 	p.sides.add(multiplier, side)
+	if p.Coarse && value != nil {
+		p.sides.Error += CoarseError * math.Abs(multiplier*side)
+		p.subtractCoarsely(multiplier, index, value)
+		return true
+	}
 	for k, j := range index {
 		entry := 1.0
 		if value != nil {
@@ -91,6 +102,18 @@ func (p *Proof) AddRow(multiplier, lower, upper float64, index []int32, value []
 	}
 	return true
 }
+
+func (p *Proof) subtractCoarsely(multiplier float64, index []int32, value []float64) {
+	value, reduced := value[:len(index)], p.reduced
+	for k, j := range index {
+		cost, product := &reduced[j], multiplier*value[k]
+		cost.Value -= product
+		cost.Error += CoarseError*(math.Abs(product)+math.Abs(cost.Value)) + underflow
+	}
+}
+
+// Sides is a number that the offset and the multiples of the rows' sides together are not below.
+func (p *Proof) Sides() float64 { return p.sides.least() }
 
 func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 
