@@ -13,8 +13,6 @@ import (
 
 	"github.com/coppice-solver/coppice/internal/testkit/inline"
 	"github.com/coppice-solver/coppice/jobs"
-	"github.com/coppice-solver/coppice/jobs/mip/dense"
-	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/jobs/mip/internal/miptest"
 	"github.com/coppice-solver/coppice/jobs/mip/lns"
 	"github.com/coppice-solver/coppice/shared/highs"
@@ -234,18 +232,6 @@ func readCase(t *testing.T, name string) *Instance {
 		t.Fatal(err)
 	}
 	return instance.(*Instance)
-}
-
-// The way to a solution is a column without an upper bound, whose reduced cost is 1e-10 of the others'.
-func TestASmallReducedCostOnAnUnboundedColumnProvesNothing(t *testing.T) {
-	for _, name := range []string{"unbounded-column.lp", "unbounded-column-market-split.lp"} {
-		host := miptest.NewHost(readCase(t, name).model)
-		result := dense.New(host.Form).Search(form.Node{Bound: -inf}, nil, inline.Ample, host)
-		if host.Best() != 1 || len(result.Open) > 0 {
-			t.Errorf("%s has the optimum 1, and the dense tree finds %v with %d nodes open", name, host.Best(), len(result.Open))
-		}
-	}
-	agree(t, readCase(t, "unbounded-column.lp").model, 1, 0, 1)
 }
 
 func TestAStrictCheckSaysWhichToleranceASolutionLeansOn(t *testing.T) {

@@ -28,7 +28,7 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 			plan.Racers = opaque(blackbox.MIPRacers...)
 		}
 		if options.Bool("tree", true) || !undivided {
-			plan.Leaf = jobs.Setting{Name: blackbox.Leaf, SoftBudget: true}
+			plan.Leaf = jobs.Setting{Name: engineSetting, SoftBudget: true}
 		}
 		if options.Bool("lns", true) {
 			plan.Neighbourhoods = neighbourhoods(f, dense)

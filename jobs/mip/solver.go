@@ -13,13 +13,15 @@ import (
 
 // solver hands each task to a method, and holds what the methods keep from one task to the next.
 type solver struct {
+	instance *Instance
 	form     *form.Standard
 	options  jobs.Options
 	blackbox *blackbox.Solver
 	lns      *lns.Searcher
-	// dense is nil unless the user and the model's size allow the dense tree.
-	dense *denseTree
-	cuts  cutPool
+	// warm is nil until the slot has worked on the tree.
+	warm *warmEngine
+	// running is the task in progress.
+	running *run
 }
 
 // NewSolver implements jobs.Instance.
@@ -29,15 +31,19 @@ func (in *Instance) NewSolver(options jobs.Options) (jobs.Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &solver{form: f, options: options, blackbox: whole, lns: lns.NewSearcher(whole), dense: newDenseTree(f, options)}, nil
+	return &solver{instance: in, form: f, options: options, blackbox: whole, lns: lns.NewSearcher(whole)}, nil
 }
 
 func (s *solver) Close() { s.blackbox.Close() }
 
 func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	r := &run{Env: env, solver: s, task: task}
-	if task.Ticket.Type == wire.Neighbourhood {
+	s.running = r
+	switch {
+	case task.Ticket.Type == wire.Neighbourhood:
 		return r.searchNeighbourhood()
+	case task.Ticket.Name == engineSetting:
+		return r.searchTree()
 	}
 	changes, err := s.form.Codec().Decode(task.Node)
 	if err != nil {
@@ -46,21 +52,26 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	if s.form.Crossed(s.form.Box(changes)) {
 		return r.outcomeOf(form.NoSolution()), nil
 	}
-	node := form.Node{Changes: changes, Bound: task.Bound}
-	if task.Ticket.Name == blackbox.Leaf {
-		return r.searchLeaf(node)
+	return r.solveWhole(changes)
+}
+
+// solveWhole gives a node to HiGHS.
+func (r *run) solveWhole(changes []form.BoundChange) (wire.Outcome, error) {
+	var host blackbox.Host = r
+	if r.task.SoftBudget {
+		host = &engineHost{run: r}
 	}
-	result, err := s.blackbox.Solve(r.wholeSolve(node), r)
+	result, err := r.blackbox.Solve(r.wholeSolve(changes), host)
 	return r.outcomeOf(result), err
 }
 
 // wholeSolve says how HiGHS is to do a Solve task.
-func (r *run) wholeSolve(node form.Node) blackbox.Request {
+func (r *run) wholeSolve(changes []form.BoundChange) blackbox.Request {
 	task := r.task
 	request := blackbox.Request{
-		Changes: node.Changes, Gap: task.Gap, Seed: task.Seed, Setting: task.Ticket.Name, User: forHighs(r.options), Attempt: task.Care(),
-		// Only the root holds every incumbent. A leaf keeps its first cutoff, and the coordinator prunes it by its bound.
-		TakeIncumbents: len(node.Changes) == 0,
+		Changes: changes, Gap: task.Gap, Seed: task.Seed, Setting: task.Ticket.Name, User: forHighs(r.options), Attempt: task.Care(),
+		// Only the root holds every incumbent. Another node keeps its first cutoff.
+		TakeIncumbents: len(changes) == 0,
 	}
 	switch task.Ticket.Name {
 	case baseline:

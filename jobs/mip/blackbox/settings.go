@@ -13,8 +13,6 @@ const (
 	Defaults = "highs"
 	// Lean puts all effort into the proof.
 	Lean = "lean"
-	// Leaf is for the nodes of a split.
-	Leaf = "leaf"
 )
 
 // The settings that race on an undivided model, the most trusted first.
@@ -37,7 +35,6 @@ var settings = map[string]highs.Options{
 	Lean:         lean,
 	"root-cuts":  with(lean, highs.Options{"mip_allow_cut_separation_at_nodes": "false"}),
 	"no-restart": {"mip_allow_restart": "false", "mip_pscost_minreliable": "2"},
-	Leaf:         {"mip_heuristic_run_root_reduced_cost": "false"},
 	"barrier":    {"solver": "ipm"},
 }
 

@@ -14,7 +14,7 @@ func TestEverySettingIsOneThatHighsTakes(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer solver.Close()
-	for _, set := range slices.Concat(care, slices.Collect(maps.Values(settings)), []highs.Options{rootOnly}) {
+	for _, set := range slices.Concat(care, slices.Collect(maps.Values(settings)), []highs.Options{}) {
 		if err := solver.Reset(set); err != nil {
 			t.Error(err)
 		}

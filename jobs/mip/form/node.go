@@ -28,8 +28,6 @@ type Node struct {
 	// Changes set it apart from the root. They all hold at once, so a column may have several.
 	Changes []BoundChange
 	Bound   float64
-	// Resumable says that the search which left it open can go on with it, and will hand back open nodes again.
-	Resumable bool
 }
 
 // Result is what a search has shown of the solutions in its node that lie below Cutoff. The kind rounds its values up

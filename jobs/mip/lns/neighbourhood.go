@@ -24,7 +24,7 @@ type Neighbourhood struct {
 const (
 	// Repair makes a solution of a start that breaks the model. It is not among the Suited.
 	Repair = "start"
-	// Dense is searched by the dense tree.
+	// Dense is searched by our own engine. Its name is that of the first release, which had a dense simplex for it.
 	Dense = "dense"
 )
 
@@ -41,7 +41,7 @@ var neighbourhoods = []Neighbourhood{
 	{Name: "scaling", Size: 0.1, Extra: 3, suits: hasFixedCharges, search: (*search).slopeScaling},
 	{Name: "dive", Size: 0.2, search: (*search).dive},
 	{Name: "feasibility", FirstOnly: true, Size: 0.5, search: (*search).feasibility},
-	{Name: Dense, Needs: 1, Size: 0.4, suits: suitsDense, search: (*search).withDenseTree},
+	{Name: Dense, Needs: 1, Size: 0.4, search: (*search).withEngine},
 	{Name: "graph", Needs: 1, Size: 0.25, Alike: true, search: freeing((*search).nearby)},
 	{Name: "rows", Needs: 1, Size: 0.3, Alike: true, search: freeing((*search).inRandomRows)},
 	{Name: "crossover", Needs: 2, Size: 0.25, Alike: true, search: (*search).crossover},

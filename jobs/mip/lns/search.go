@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/jobs/mip/blackbox"
-	"github.com/coppice-solver/coppice/jobs/mip/dense"
 	"github.com/coppice-solver/coppice/jobs/mip/form"
 )
 
@@ -16,14 +15,16 @@ var inf = math.Inf(1)
 // Host is whoever asks for a search. Its points have a value for every column of the standard form.
 type Host interface {
 	blackbox.Clock
-	dense.Host
+	Elapsed() time.Duration
+	// Cutoff is the value from which a search may prune now.
+	Cutoff() float64
+	// Deliver makes a solution of a point that is nearly one, and returns its checked objective, or +Inf if it cannot.
+	Deliver(x []float64) float64
 	// Best is the incumbent's objective, or +Inf. BestPoint is nil unless the incumbent itself is at hand.
 	Best() float64
 	BestPoint() []float64
 	// Offer submits a point as it is, where Deliver would take pains to make a solution of it.
 	Offer(x []float64) float64
-	// Cuts returns those of the cut pool, or nil.
-	Cuts() *form.Cuts
 }
 
 // Request says where to search, and how widely.
@@ -47,13 +48,11 @@ type Searcher struct {
 	// root is the relaxation's solution, once a search has had the time to find it.
 	root   *blackbox.LP
 	slopes *slopes
-	// dense is not shared with a search of the whole tree, which the pseudocosts of a region would mislead.
-	dense *dense.Solver
 }
 
 // NewSearcher borrows the solver's HiGHS instances while it searches.
 func NewSearcher(solver *blackbox.Solver) *Searcher {
-	return &Searcher{Standard: solver.Standard, solver: solver, dense: dense.New(solver.Standard)}
+	return &Searcher{Standard: solver.Standard, solver: solver}
 }
 
 // search is one Search in progress.

@@ -52,8 +52,8 @@ func (h *Host) BestPoint() []float64 { return h.point }
 // Cutoff allows no gap.
 func (h *Host) Cutoff() float64 { return h.Form.Cutoff(h.best, 0) }
 
-// Cuts are none.
-func (h *Host) Cuts() *form.Cuts { return nil }
+// Yield is never asked for.
+func (h *Host) Yield() bool { return false }
 
 // ReportBound does nothing.
 func (h *Host) ReportBound(_, _ float64, _ int64) {}
