@@ -51,14 +51,13 @@ linters:
             - {pkg: github.com/coppice-solver/coppice/jobs/mip$, desc: imports run from the kind to its methods}
             - {pkg: github.com/coppice-solver/coppice/jobs/mip/lns, desc: only the kind imports lns}
         mip-wire:
-          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/form/**", "!${config-path}/jobs/mip/presolve/encoding.go", "!$test"]
+          files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/form/**", "!${config-path}/jobs/mip/*/encoding.go", "!$test"]
           deny:
             - {pkg: github.com/coppice-solver/coppice/shared/wire, desc: a method knows nothing of tasks}
         mip-engines:
           files: ["${config-path}/jobs/mip/*/**", "!${config-path}/jobs/mip/lns/**", "!$test"]
           deny:
             - {pkg: github.com/coppice-solver/coppice/jobs/mip/blackbox, desc: only lns and the kind import blackbox}
-            - {pkg: github.com/coppice-solver/coppice/jobs/mip/dense$, desc: only lns and the kind import the dense tree}
         mip-form:
           files: ["${config-path}/jobs/mip/form/**", "!$test"]
           deny:

@@ -52,8 +52,8 @@ func TestWorkersWithBothVersionsOfHighsShareAJob(t *testing.T) {
 		return len(workers) == len(paths)
 	})
 
-	// Which worker gets a task is a matter of chance, so jobs follow each other until both have worked on one tree.
-	// Without the dense tree its nodes go to HiGHS, with each other's solutions as cutoffs.
+	// Which worker gets a task is a matter of chance, so jobs follow each other until both have raced in one job and each has
+	// finished a proof. Without the tree every slot has a whole solve by HiGHS, which takes in the other's solutions.
 	file := filepath.Join(t.TempDir(), "tiny.mps")
 	program.Run(t, "generate", "mip", "--seed", "1", "--output", file).Expect(t, 0)
 	m, err := model.Read(file, strings.NewReader(readFile(t, file)))
@@ -61,21 +61,23 @@ func TestWorkersWithBothVersionsOfHighsShareAJob(t *testing.T) {
 		t.Fatal(err)
 	}
 	optimum, seed := bestPacking(m, 0, m.RowUpper), 0
-	testkit.Eventually(t, "both versions solve nodes of one job", func() bool {
+	proved, raced := map[string]bool{}, false
+	testkit.Eventually(t, "both versions have raced and won", func() bool {
 		seed++
 		result := server.Run(t, "submit", file, "--wait", "--json", "--gap", "0", "--seed", strconv.Itoa(seed),
-			"--set", "dense=false", "--set", "undivided=false", "--set", "lns=false")
+			"--set", "tree=false", "--set", "lns=false")
 		job := ended(t, result, client.StatusOptimal)
 		expectObjective(t, job, optimum)
 		if job.Failures > 0 || len(job.Warnings) > 0 {
 			t.Fatalf("got %+v", job)
 		}
-		solved := map[string]bool{}
+		worked := map[string]bool{}
 		for _, span := range detail(t, server, job.ID).Timeline {
-			if span.Type == "solve" && span.Outcome == "done" {
-				solved[versionOf[span.Worker]] = true
-			}
+			version := versionOf[span.Worker]
+			worked[version] = true
+			proved[version] = proved[version] || span.Outcome == "done"
 		}
-		return solved[install.Version] && solved[install.PrebuiltVersion]
+		raced = raced || worked[install.Version] && worked[install.PrebuiltVersion]
+		return raced && proved[install.Version] && proved[install.PrebuiltVersion]
 	})
 }

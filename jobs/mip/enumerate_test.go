@@ -26,39 +26,48 @@ func lpText(m *model.Model) string {
 // modes are the ways to a proof: each must be right alone.
 var modes = []jobs.Options{
 	{"tree": "false", "lns": "false"},
-	{"undivided": "false", "lns": "false", "dense": "false"},
-	{"undivided": "false", "dense": "false"},
+	bareTree,
+	{"undivided": "false", "exact": "false"},
 	{"undivided": "false", "lns": "false"},
 	{},
 }
 
-// agree solves a model in every mode and compares the answer with a known optimum, which is +Inf for an infeasible
-// model and -Inf for an unbounded one. It also holds every bound reported on the way against that optimum.
+// bareTree turns off all that would settle a small model at its root.
+var bareTree = jobs.Options{"undivided": "false", "lns": "false", "exact": "false", "cuts": "false", "heuristics": "false", "presolve": "off"}
+
+// agree solves a model in every mode, and compares each answer with a known optimum.
 func agree(t *testing.T, m *model.Model, optimum, gap float64, seed uint64) {
+	t.Helper()
+	for mode, options := range modes {
+		expectAnswer(t, inline.Job{Instance: NewInstance(m), Options: options, Slots: 1 + int(seed+uint64(mode))%4, Gap: gap, Seed: seed}, optimum)
+	}
+}
+
+// expectAnswer solves a job whose optimum is known: +Inf for an infeasible model and -Inf for an unbounded one. It also holds
+// every bound reported on the way against that optimum.
+func expectAnswer(t *testing.T, job inline.Job, optimum float64) search.Status {
 	t.Helper()
 	want := search.Optimal
 	if math.IsInf(optimum, 0) {
 		want = map[bool]search.Verdict{true: search.Infeasible, false: search.Unbounded}[optimum > 0]
 	}
-	slack := 2e-5 + 1e-9*math.Abs(optimum)
-	for mode, options := range modes {
-		s, err := inline.Solve(inline.Job{Instance: NewInstance(m), Options: options, Slots: 1 + int(seed+uint64(mode))%4, Gap: gap, Seed: seed})
-		if err != nil {
-			t.Fatalf("seed %d, %v: %v\n%s", seed, options, err, lpText(m))
-		}
-		got := s.Status()
-		right := got.Verdict == want
-		if right && want == search.Optimal {
-			right = got.Objective >= optimum-slack && got.Objective-optimum <= gap*math.Abs(got.Objective)+slack && got.Bound <= optimum+slack
-		}
-		for _, point := range s.History() {
-			right = right && !(point.Bound > optimum+slack)
-		}
-		if !right {
-			t.Errorf("seed %d, %v, gap %g: got %+v, want %s at %v\n%s", seed, options, gap, got, want, optimum, lpText(m))
-			return
-		}
+	m, slack := job.Instance.(*Instance).model, 2e-5+1e-9*math.Abs(optimum)
+	s, err := inline.Solve(job)
+	if err != nil {
+		t.Fatalf("seed %d, %v: %v\n%s", job.Seed, job.Options, err, lpText(m))
 	}
+	got := s.Status()
+	right := got.Verdict == want
+	if right && want == search.Optimal {
+		right = got.Objective >= optimum-slack && got.Objective-optimum <= job.Gap*math.Abs(got.Objective)+slack && got.Bound <= optimum+slack
+	}
+	for _, point := range s.History() {
+		right = right && !(point.Bound > optimum+slack)
+	}
+	if !right {
+		t.Fatalf("seed %d, %v, gap %g: got %+v, want %s at %v\n%s", job.Seed, job.Options, job.Gap, got, want, optimum, lpText(m))
+	}
+	return got
 }
 
 func TestRandomModelsMatchEnumeration(t *testing.T) {
@@ -121,46 +130,64 @@ func TestBigMGatesDoNotLeak(t *testing.T) {
 	}
 }
 
-// Whatever a task proves of its node must hold for every solution in that node, and its children must hold the rest.
+// Whatever a task proves of a node on the standard form must hold for every solution in that node, and some child must allow for
+// each. Only the engine can read the nodes below an artefact, so the job's answer and its bound on the way judge those.
 func TestEveryProofHoldsForEverySolution(t *testing.T) {
 	splits := 0
 	for seed := range miptest.Seeds(160) {
-		b := miptest.RandomModel(rand.New(rand.NewPCG(seed, 2)))
-		instance := NewInstance(b.Finish())
-		if math.IsInf(b.Optimum(), -1) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		b := miptest.RandomModel(random)
+		instance, optimum := NewInstance(b.Finish()), b.Optimum()
+		if math.IsInf(optimum, -1) {
 			continue
 		}
 		observe := func(task *wire.Task, report *wire.Report) {
-			if report.Result == nil || report.Result.Outcome.Proof == nil {
+			if report.Result == nil || report.Result.Outcome.Proof == nil || task.Artefact != "" {
 				return
 			}
 			proof := report.Result.Outcome.Proof
 			splits += min(len(proof.Children), 1)
-			b.Enumerate(func(x []float64, objective float64) {
-				solution := encodeSolution(x)
-				if objective >= proof.Cutoff-1e-5 || !instance.contains(task.Node, solution) {
-					return
-				}
-				held := len(proof.Children) == 0
-				for _, child := range proof.Children {
-					held = held || instance.contains(child.Node, solution) && child.Bound <= objective+1e-5
-				}
-				if !held || proof.Bound > objective+1e-5 {
-					t.Fatalf("seed %d: %v with objective %v escapes the %s proof %+v\n%s", seed, x, objective, task.Ticket.Type, proof, lpText(&b.Model))
-				}
-			})
+			expectProofHolds(t, b, instance, task.Node, proof)
 		}
-		if _, err := inline.Solve(inline.Job{Instance: instance, Options: modes[1+seed%3], Slots: 3, Seed: seed, Observe: observe}); err != nil {
-			t.Fatal(err)
-		}
+		job := inline.Job{Instance: instance, Options: modes[1+seed%4/3], Slots: 3, Seed: seed, Observe: observe, Cut: cutAtRandom(random)}
+		expectAnswer(t, job, optimum)
 	}
 	if splits < 10 {
 		t.Errorf("only %d tasks divided their node", splits)
 	}
 }
 
+func expectProofHolds(t *testing.T, b *miptest.Builder, instance *Instance, node []byte, proof *wire.Proof) {
+	t.Helper()
+	prepared := proof.Artefact != nil || proof.ArtefactHash != ""
+	b.Enumerate(func(x []float64, objective float64) {
+		solution := encodeSolution(x)
+		if objective >= proof.Cutoff-1e-5 || !instance.contains(node, solution) {
+			return
+		}
+		held := len(proof.Children) == 0
+		for _, child := range proof.Children {
+			held = held || (prepared || instance.contains(child.Node, solution)) && child.Bound <= objective+1e-5
+		}
+		if !held || proof.Bound > objective+1e-5 {
+			t.Fatalf("%v with objective %v escapes the proof %+v\n%s", x, objective, proof, lpText(&b.Model))
+		}
+	})
+}
+
+// cutAtRandom asks half of a tree's tasks for their nodes at once, and interrupts half of them. The interruptions come later
+// and later, so that every piece of work ends.
+func cutAtRandom(random *rand.Rand) func(*wire.Task) (int, bool) {
+	return func(task *wire.Task) (interruptAt int, wanted bool) {
+		if !task.SoftBudget {
+			return 0, false
+		}
+		return random.IntN(2) * (1 + random.IntN(4+int(task.Ticket.ID))), random.IntN(2) == 0
+	}
+}
+
 // Too large to enumerate, these have continuous columns without bounds, equations, and rows of very different scales.
-func TestTheDenseTreeAgreesWithHighsOnMixedModels(t *testing.T) {
+func TestTheEngineAgreesWithHighsOnMixedModels(t *testing.T) {
 	for seed := range miptest.Seeds(25) {
 		random := rand.New(rand.NewPCG(seed, 5))
 		b, point := &miptest.Builder{}, []float64{}
@@ -184,7 +211,7 @@ func TestTheDenseTreeAgreesWithHighsOnMixedModels(t *testing.T) {
 			}
 		}
 		var objectives []float64
-		for _, options := range []jobs.Options{{"baseline": "true"}, modes[3]} {
+		for _, options := range []jobs.Options{{"baseline": "true"}, {"undivided": "false", "lns": "false", "exact": "false"}} {
 			s, err := inline.Solve(inline.Job{Instance: NewInstance(b.Finish()), Options: options, Slots: 1, Seed: seed})
 			if b.Index, b.Value = nil, nil; err != nil {
 				t.Fatal(err)
@@ -192,7 +219,7 @@ func TestTheDenseTreeAgreesWithHighsOnMixedModels(t *testing.T) {
 			objectives = append(objectives, s.Status().Objective, s.Status().Bound)
 		}
 		if !(slices.Max(objectives)-slices.Min(objectives) <= 1e-4) {
-			t.Errorf("seed %d: the objectives and bounds of HiGHS and the dense tree are %v", seed, objectives)
+			t.Errorf("seed %d: the objectives and bounds of HiGHS and the engine are %v", seed, objectives)
 		}
 	}
 }

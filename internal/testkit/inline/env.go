@@ -41,6 +41,8 @@ type env struct {
 	artefacts map[string][]byte
 	wanted    bool
 	report    func(wire.Report)
+	// interruptAt, if it is positive, is the number of the look at the task's state from which it is interrupted.
+	interruptAt, looks int
 }
 
 func (e *env) learn(solution wire.Solution) {
@@ -49,9 +51,16 @@ func (e *env) learn(solution wire.Solution) {
 	}
 }
 
-func (e *env) Stopped() bool { return e.task.Budget > 0 && e.Elapsed() >= e.task.Budget }
+func (e *env) Stopped() bool {
+	return e.Interrupted() || e.task.Budget > 0 && e.Elapsed() >= e.task.Budget
+}
 
-func (e *env) Interrupted() bool { return false }
+func (e *env) Interrupted() bool {
+	e.looks++
+	return e.interrupted()
+}
+
+func (e *env) interrupted() bool { return e.interruptAt > 0 && e.looks >= e.interruptAt }
 
 func (e *env) Wanted() bool { return e.wanted }
 

@@ -26,6 +26,11 @@ type Job struct {
 	Start []byte
 	// Hurry gives tasks a clock that jumps ahead whenever they look at it, so that even tiny ones run out of budget.
 	Hurry bool
+	// Cut, if set, is asked before each task. A positive answer is the number of the task's look at its Env from which it is
+	// interrupted, as by a pause. With wanted, it is asked for its nodes from the start.
+	Cut func(*wire.Task) (interruptAt int, wanted bool)
+	// Solvers is how many solvers take the tasks in a random order, as the slots of a cluster do. Zero means one.
+	Solvers int
 	// Observe, if set, sees every task and each of its reports.
 	Observe func(*wire.Task, *wire.Report)
 }
@@ -37,11 +42,15 @@ const maxTasks = 20_000
 func Solve(job Job) (*search.Search, error) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	solver, err := job.Instance.NewSolver(job.Options)
-	if err != nil {
-		return nil, err
+	var solvers []jobs.Solver
+	for range max(job.Solvers, 1) {
+		solver, err := job.Instance.NewSolver(job.Options)
+		if err != nil {
+			return nil, err
+		}
+		defer solver.Close()
+		solvers = append(solvers, solver)
 	}
-	defer solver.Close()
 
 	config := search.Config{Job: "inline", Plan: job.Instance.Plan(job.Options), Gap: job.Gap, Seed: job.Seed}
 	start, err := search.JudgeStart(job.Instance, job.Options, job.Start)
@@ -68,7 +77,10 @@ func Solve(job Job) (*search.Search, error) {
 		if len(out) == 0 {
 			return s, fmt.Errorf("the search has no verdict and no task: %+v", s.Status())
 		}
-		at := random.IntN(len(out))
+		at, solver := random.IntN(len(out)), solvers[0]
+		if len(solvers) > 1 {
+			solver = solvers[random.IntN(len(solvers))]
+		}
 		now += job.do(s, solver, &env{task: out[at], artefacts: artefacts, wanted: asked[out[at].Ticket.ID]}, now)
 		out = slices.Delete(out, at, at+1)
 	}
@@ -81,6 +93,10 @@ func (job *Job) do(s *search.Search, solver jobs.Solver, e *env, now time.Durati
 	e.instance, e.began = job.Instance, time.Now()
 	if job.Hurry {
 		e.jump = 2 * time.Millisecond
+	}
+	if job.Cut != nil {
+		at, wanted := job.Cut(task)
+		e.interruptAt, e.wanted = at, e.wanted || wanted && task.SoftBudget
 	}
 	e.best, _ = s.Incumbent()
 	e.pool = s.Pool()
@@ -95,6 +111,8 @@ func (job *Job) do(s *search.Search, solver jobs.Solver, e *env, now time.Durati
 	var err error
 	if result.Outcome, err = solver.Run(task, e); err != nil {
 		result = wire.Result{End: wire.Failed, Reason: err.Error()}
+	} else if e.interrupted() {
+		result.End = wire.Stopped
 	}
 	if hash, content := result.Outcome.Proof.DetachArtefact(); hash != "" {
 		e.artefacts[hash] = content
