@@ -14,7 +14,7 @@ import (
 
 // forPlanted checks a property on random models of at most 12 bounded integers.
 func forPlanted(t *testing.T, check func(m *model.Model, planted [][]int32, random *rand.Rand)) {
-	for seed := range miptest.Seeds(300) {
+	for seed := range miptest.Seeds(200) {
 		random := rand.New(rand.NewPCG(seed, 1))
 		n, planted := plantGroup(random)
 		check(plantModel(random, n, planted), planted, random)
@@ -104,6 +104,19 @@ func plantModel(random *rand.Rand, n int, planted [][]int32) *model.Model {
 				} else {
 					b.Row(lower, upper, image)
 				}
+			}
+		}
+	}
+	if random.IntN(3) > 0 {
+		// Slack rows that tie all columns together, so that the group is seldom larger than the planted one.
+		row := make([]float64, n)
+		for j := range row {
+			row[j] = float64(j + 1)
+		}
+		const mostLinks = 24 // more would make enumeration slow
+		if links := closure(row, planted); len(links) <= mostLinks {
+			for _, link := range links {
+				b.Row(math.Inf(-1), 1000, link)
 			}
 		}
 	}

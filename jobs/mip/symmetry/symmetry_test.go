@@ -139,14 +139,18 @@ func TestBranchAndBoundFindsTheOptimumWithComponentsDividedBetweenBreakAndFixer(
 	forPlanted(t, func(m *model.Model, _ [][]int32, random *rand.Rand) {
 		components := someGroup(m, random).Components
 		cut := random.IntN(len(components)+1) / 2
-		s := tree{model: m, fixer: NewFixer(&Group{Components: components[cut:]}, m.NumCols()), random: random, cutoff: math.MaxFloat64}
-		s.search(solutions(Break(m, &Group{Components: components[:cut]})), nil, nil, nil)
+		fixer := NewFixer(&Group{Components: components[cut:]}, m.NumCols())
+		points := solutions(Break(m, &Group{Components: components[:cut]}))
 		want := math.MaxFloat64
 		for _, x := range solutions(m) {
 			want = min(want, miptest.Dot(m.Cost, x))
 		}
-		if s.cutoff != want {
-			t.Errorf("the optimum is %v, want %v", s.cutoff, want)
+		for range 20 { // a wrong fixing loses the optimum only in some trees
+			s := tree{model: m, fixer: fixer, random: random, cutoff: math.MaxFloat64}
+			s.search(slices.Clone(points), nil, nil, nil)
+			if s.cutoff != want {
+				t.Errorf("the optimum is %v, want %v", s.cutoff, want)
+			}
 		}
 	})
 }
