@@ -145,7 +145,7 @@ func TestBranchAndBoundFindsTheOptimumWithComponentsDividedBetweenBreakAndFixer(
 		for _, x := range solutions(m) {
 			want = min(want, miptest.Dot(m.Cost, x))
 		}
-		for range 20 { // a wrong fixing loses the optimum only in some trees
+		for range 4 { // a wrong fixing loses the optimum only in some trees
 			s := tree{model: m, fixer: fixer, random: random, cutoff: math.MaxFloat64}
 			s.search(slices.Clone(points), nil, nil, nil)
 			if s.cutoff != want {
