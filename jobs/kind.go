@@ -98,6 +98,8 @@ type Claim struct {
 	Exact []byte
 	// Objective is the value that the file states, for minimising, or nil if it states none.
 	Objective *float64
+	// Warnings are the reader's notes on where the file could be read in another way.
+	Warnings []string
 }
 
 // Solver runs tasks on one instance, one at a time, in a slot process, on a goroutine locked to its thread.

@@ -51,7 +51,7 @@ func Check(kinds jobs.Catalog, spec client.Spec, path, solutionPath string) (Ver
 		return Verdict{}, err
 	}
 	verdict := judge(problem.Instance, claim)
-	verdict.Kind, verdict.Warnings = problem.Kind.Name(), slices.Concat(problem.Warnings, verdict.Warnings)
+	verdict.Kind, verdict.Warnings = problem.Kind.Name(), slices.Concat(problem.Warnings, claim.Warnings, verdict.Warnings)
 	return verdict, nil
 }
 

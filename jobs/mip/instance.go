@@ -117,6 +117,7 @@ func (in *Instance) ReadSolution(name string, text io.Reader) (jobs.Claim, error
 		return jobs.Claim{Infeasible: file.Infeasible}, err
 	}
 	claim := jobs.Claim{Solution: encodeSolution(file.Values), Exact: encodeSolution(exactIntegers(in.model, file.Values))}
+	claim.Warnings = file.Warnings
 	if file.Objective != nil {
 		claim.Objective = new(in.inward(*file.Objective))
 	}

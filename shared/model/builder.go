@@ -69,6 +69,8 @@ const (
 type builder struct {
 	lines *input.Lines
 	model Model
+	// byXpress says that Xpress wrote the file, which leaves out a semi-continuous threshold of 1.
+	byXpress bool
 
 	colNames nameTable
 	cols     []column
@@ -118,6 +120,8 @@ const (
 	piecewise      = "piecewise-linear terms"
 	multiObjective = "multiple objectives"
 	scenarios      = "multiple scenarios"
+
+	partialIntegers = "partial integers"
 )
 
 func (b *builder) refuse(line int, feature string) error {
@@ -167,6 +171,10 @@ func (b *builder) build(place []int32) (*Model, error) {
 	m.Cost, m.Lower, m.Upper, m.Type = make([]float64, n), make([]float64, n), make([]float64, n), make([]VarType, n)
 	for j := range b.cols {
 		c := &b.cols[j]
+		if b.byXpress && c.varType() == SemiContinuous && !c.hasLower {
+			c.lower = 1
+			b.warn(c.line, "%s gets the threshold 1, since Xpress wrote this file; other solvers take 0", b.colNames.name(j))
+		}
 		m.Lower[j], m.Upper[j], m.Type[j] = c.lower, c.upper, c.varType()
 	}
 	m.ColNames = b.colNames.strings()

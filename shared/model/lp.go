@@ -15,24 +15,34 @@ const (
 	moreRows
 	bounds
 	generals
+	integers
 	binaries
 	semis
+	semiIntegers
 	end
 	sosSection
 	generalConsSection
 	piecewiseSection
 	scenarioSection
+	partialSection
 )
 
 var lpKeywords = map[string]keyword{
 	"min": minimize, "minimize": minimize, "minimise": minimize, "minimum": minimize,
 	"max": maximize, "maximize": maximize, "maximise": maximize, "maximum": maximize,
 	"subject to": subjectTo, "such that": subjectTo, "st": subjectTo, "s.t.": subjectTo, "s.t": subjectTo, "st.": subjectTo,
+	"subjectto": subjectTo, "suchthat": subjectTo,
 	"lazy constraints": moreRows, "user cuts": moreRows,
+	"delayed rows": moreRows, "delayedrows": moreRows, "model cuts": moreRows, "modelcuts": moreRows,
 	"bounds": bounds, "bound": bounds,
-	"generals": generals, "general": generals, "gen": generals, "integers": generals, "integer": generals, "int": generals,
-	"binaries": binaries, "binary": binaries, "bin": binaries,
+	"generals": generals, "general": generals, "gens": generals, "gen": generals,
+	"integers": integers, "integer": integers, "ints": integers, "int": integers,
+	"binaries": binaries, "binary": binaries, "bins": binaries, "bin": binaries,
 	"semi - continuous": semis, "semi continuous": semis, "semicontinuous": semis, "semis": semis, "semi": semis,
+	"semi-continuous": semis, "s.c.": semis,
+	"semi integers": semiIntegers, "semi integer": semiIntegers, "semi - integers": semiIntegers, "semi - integer": semiIntegers,
+	"s.i.":             semiIntegers,
+	"partial integers": partialSection, "partial integer": partialSection, "p.i.": partialSection,
 	"end": end,
 	"sos": sosSection, "sos1": sosSection, "sos2": sosSection,
 	"general constraints": generalConsSection, "general constraint": generalConsSection, "gencons": generalConsSection,
@@ -44,6 +54,7 @@ const longestKeyword = len("general constraints")
 
 var refusedSections = map[keyword]string{
 	sosSection: sosSets, generalConsSection: generalCons, piecewiseSection: piecewise, scenarioSection: scenarios,
+	partialSection: partialIntegers,
 }
 
 // header is where and how a section was opened.
@@ -62,10 +73,22 @@ type lpReader struct {
 	labelled []int32
 	// suspects are the variables that first came right after a right-hand side's number.
 	suspects []int
+	// listed holds the variables under Integers, and thresholds those that a semi-continuous section gave a number.
+	listed, thresholds []mention
+	// gluedLine is the first line with a sign that touches a name before it and a term after it, or 0.
+	// spacedSigns says that some sign between two terms stands alone.
+	gluedLine   int
+	spacedSigns bool
+}
+
+// mention is a variable in a list, with the number that follows it, if any.
+type mention struct {
+	column, line int
+	value        float64
 }
 
 func readLP(lines *input.Lines, top preamble) (*Model, error) {
-	r := &lpReader{builder: builder{lines: lines}, lexer: lexer{source: lines}}
+	r := &lpReader{builder: builder{lines: lines, byXpress: top.byXpress}, lexer: lexer{source: lines, wholeWords: top.byGurobi}}
 	r.model.Name = top.name
 	r.start()
 	for r.section.keyword != end {
@@ -156,7 +179,7 @@ func (r *lpReader) readSection() error {
 		return r.statements(r.row)
 	case bounds:
 		return r.statements(r.bound)
-	case generals, binaries, semis:
+	case generals, integers, binaries, semis, semiIntegers:
 		return r.members()
 	case end:
 		return r.afterEnd()
@@ -207,6 +230,9 @@ func (r *lpReader) unexpected(wanted string) error {
 	case "(":
 		hint = "; multiply out the parentheses"
 	}
+	if t.kind == signToken && t.glued && r.section.keyword >= bounds {
+		hint = "; a name may hold a sign only in a file that opens with Gurobi's comment"
+	}
 	if r.peek(1).is("::") {
 		return r.refuse(t.line, sosSets)
 	}
@@ -221,6 +247,12 @@ func (r *lpReader) finish() (*Model, error) {
 		if c := &r.cols[j]; c.uses == 1 {
 			r.warn(c.line, "%s is read as a variable on the right-hand side, and is in no other term", r.colNames.name(j))
 		}
+	}
+	if r.gluedLine != 0 && r.spacedSigns {
+		r.warn(r.gluedLine, "a sign without spaces is read as parting two terms; Gurobi would read it as part of a name")
+	}
+	if err := r.settleThresholds(); err != nil {
+		return nil, err
 	}
 	r.settleBounds()
 

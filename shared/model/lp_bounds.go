@@ -79,19 +79,63 @@ func (r *lpReader) members() error {
 			return r.unexpected("a variable's name")
 		}
 		indented = indented || (t.first && t.column > r.section.column)
+		line := t.line
 		j, err := r.variable()
 		if err != nil {
 			return err
 		}
 		switch c := &r.cols[j]; r.section.keyword {
-		case semis:
-			c.semi = true
+		case semis, semiIntegers:
+			c.semi, c.integer = true, c.integer || r.section.keyword == semiIntegers
+			if err := r.threshold(j, line); err != nil {
+				return err
+			}
+		case integers:
+			c.integer = true
+			r.listed = append(r.listed, mention{column: j, line: line})
 		case binaries:
 			c.integer, c.binary = true, true
 		default:
 			c.integer = true
 		}
 	}
+}
+
+// threshold reads the ">= number" with which Xpress gives the least nonzero value of a semi-continuous variable.
+func (r *lpReader) threshold(j, line int) error {
+	if r.peek(0).kind != atLeast {
+		return nil
+	}
+	r.skip(1)
+	value, err := r.boundValue()
+	if err != nil {
+		return err
+	}
+	if value < 0 || value == inf {
+		return r.errorf(line, "the threshold of %s must be finite and at least 0", r.colNames.name(j))
+	}
+	r.thresholds = append(r.thresholds, mention{column: j, line: line, value: value})
+	return nil
+}
+
+// settleThresholds turns each threshold into a lower bound. A lower bound of the file's own holds beside it, so a
+// positive one rules out zero.
+func (r *lpReader) settleThresholds() error {
+	settled := map[int]bool{}
+	for _, t := range r.thresholds {
+		c, name := &r.cols[t.column], r.colNames.name(t.column)
+		switch {
+		case settled[t.column]:
+			return r.errorf(t.line, "%s has a second threshold", name)
+		case c.lower < 0:
+			return r.errorf(t.line, "%s has a threshold and a negative lower bound, which is not supported", name)
+		case c.lower > 0:
+			c.semi = false
+			r.warn(t.line, "%s has a positive lower bound beside its threshold, so it cannot be 0", name)
+		}
+		c.lower, c.hasLower, settled[t.column] = max(c.lower, t.value), true, true
+	}
+	return nil
 }
 
 // endsMembers tells a header from a variable in a list, where only the layout can if the model has a variable named
@@ -102,7 +146,9 @@ func (r *lpReader) endsMembers(indented bool) bool {
 	switch {
 	case word == noKeyword:
 		return false
-	case tokens > 1, !r.known(t) && (t.first || word == end):
+	case tokens > 1:
+		return !r.known(t) || !r.known(r.peek(1))
+	case !r.known(t) && (t.first || word == end):
 		return true
 	case !r.known(t): // in the middle of a line
 	case !t.first || t.column > r.section.column:
@@ -122,6 +168,12 @@ func (r *lpReader) endsMembers(indented bool) bool {
 
 // settleBounds keeps a binary within 0 and 1, wherever in the file its bounds were given.
 func (r *lpReader) settleBounds() {
+	for _, member := range r.listed {
+		if c := &r.cols[member.column]; !c.hasLower && !c.hasUpper() && !c.binary {
+			r.warn(member.line, "%s is under Integers without bounds, and gets no upper bound, as in Gurobi; "+
+				"CPLEX and Xpress give it the bound 1. List it under Generals or Binaries", r.colNames.name(member.column))
+		}
+	}
 	for j := range r.cols {
 		c := &r.cols[j]
 		if c.uses == 0 {

@@ -30,6 +30,9 @@ type token struct {
 	value        float64
 	line, column int
 	first        bool // on its line
+	glued        bool // to the token before it
+	// whole marks a name that only Gurobi reads as one token.
+	whole bool
 }
 
 func (t *token) isRelation() bool { return t.kind == atMost || t.kind == atLeast || t.kind == equals }
@@ -67,6 +70,8 @@ type lexer struct {
 	lastLine int
 	// constantLine is the line of GLPK's comment on an objective constant, or 0.
 	constantLine int
+	// wholeWords reads as Gurobi does, for which only a blank ends a name.
+	wholeWords bool
 }
 
 func (l *lexer) start() {
@@ -106,24 +111,51 @@ func (l *lexer) findToken() bool {
 }
 
 func (l *lexer) scan(t *token) {
+	before := len(l.rest)
 	found := l.findToken()
 	*t = token{text: t.text[:0], line: l.source.Number(), column: len(l.source.Bytes()) - len(l.rest), first: l.fresh}
 	if !found {
 		return
 	}
+	t.glued = !l.fresh && len(l.rest) == before
 	size := 0
 	if l.fresh {
-		t.kind, size = nameToken, labelLength(l.rest)
+		t.kind, size = nameToken, l.labelLength()
 	}
 	if size == 0 {
 		t.kind, t.value, size = classify(l.rest)
+		if l.wholeWords && !t.glued {
+			if word := firstWord(l.rest); len(word) > size && isGurobiName(word) {
+				t.kind, t.whole, size = nameToken, true, len(word)
+			}
+		}
 	}
 	t.text = append(t.text, l.rest[:size]...)
 	l.rest, l.fresh = l.rest[size:], false
 }
 
+func firstWord(text []byte) []byte {
+	if end := bytes.IndexFunc(text, func(r rune) bool { return r <= ' ' }); end >= 0 {
+		return text[:end]
+	}
+	return text
+}
+
+// isGurobiName tells a name from the other words of several tokens: a signed number, a label, a square, and what
+// someone has added to the file by hand.
+func isGurobiName(word []byte) bool {
+	return !isNumber(word) && word[0] != '^' && word[len(word)-1] != ':' && !bytes.ContainsRune(word, '\\') &&
+		!bytes.Contains(word, []byte("<=")) && !bytes.Contains(word, []byte(">="))
+}
+
 // labelLength measures a word that ends in a colon. Such a row's name may hold what a variable's may not, as in "2-a:".
-func labelLength(text []byte) int {
+func (l *lexer) labelLength() int {
+	text := l.rest
+	if l.wholeWords {
+		if word := firstWord(text); word[len(word)-1] == ':' {
+			return len(word) - 1
+		}
+	}
 	for i, b := range text {
 		switch {
 		case b == ':' && (i+1 == len(text) || text[i+1] <= ' '):

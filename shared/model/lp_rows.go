@@ -8,7 +8,7 @@ import (
 func (r *lpReader) atLabel() bool { return r.peek(0).kind == nameToken && r.peek(1).kind == colon }
 
 func (r *lpReader) objective() error {
-	if r.peek(0).is("multi") && r.peek(1).is("-") && r.peek(2).is("objectives") {
+	if r.peek(0).is("multi-objectives") || (r.peek(0).is("multi") && r.peek(1).is("-") && r.peek(2).is("objectives")) {
 		return r.refuse(r.section.line, multiObjective)
 	}
 	if r.atLabel() {
@@ -72,6 +72,7 @@ type side struct {
 // expression reads terms, and adds those with variables to a row of the entries, times factor.
 func (r *lpReader) expression(row int, factor float64, at position) (side, error) {
 	var s side
+	afterName := false
 	for {
 		t := r.peek(0)
 		if s.terms > 0 {
@@ -81,6 +82,7 @@ func (r *lpReader) expression(row int, factor float64, at position) (side, error
 			if t.first {
 				s.wrapLine = t.line
 			}
+			r.noteSpacing(afterName)
 		}
 		line := t.line
 		coefficient, j, err := r.term(at)
@@ -88,8 +90,12 @@ func (r *lpReader) expression(row int, factor float64, at position) (side, error
 			return s, err
 		}
 		s.terms++
+		afterName = j >= 0
 		if j < 0 {
 			s.constant = addDecimals(s.constant, coefficient)
+			if r.wholeWords && at == onLeft {
+				r.warn(line, "a number on the left is read as a constant; Gurobi writes none there, so it may be a variable's name")
+			}
 		} else {
 			s.variables++
 			r.addEntry(row, j, factor*coefficient)
@@ -97,6 +103,17 @@ func (r *lpReader) expression(row int, factor float64, at position) (side, error
 		if s.terms > 1 && (math.IsInf(s.constant, 0) || math.IsNaN(s.constant)) {
 			return s, r.errorf(line, "infinity is part of a sum; a variable cannot be named inf or infinity")
 		}
+	}
+}
+
+// noteSpacing looks at the sign between two terms. A file that sets some apart and glues others to a name may be meant
+// for Gurobi.
+func (r *lpReader) noteSpacing(afterName bool) {
+	switch sign, next := r.peek(0), r.peek(1); {
+	case !sign.glued && !next.glued:
+		r.spacedSigns = true
+	case sign.glued && next.glued && afterName && r.gluedLine == 0:
+		r.gluedLine = sign.line
 	}
 }
 
@@ -188,7 +205,10 @@ func (r *lpReader) variable() (int, error) {
 	if _, isInfinity := t.number(); isInfinity || (len(t.text) == 3 && t.is("nan")) {
 		return 0, r.errorf(t.line, "%s is neither a usable number here nor a variable's name", t.text)
 	}
-	j, _ := r.column(t.text, t.line)
+	j, added := r.column(t.text, t.line)
+	if added && t.whole {
+		r.warn(t.line, "%s is read as one name, since Gurobi wrote this file; other solvers would split it", t.text)
+	}
 	r.skip(1)
 	return j, nil
 }
@@ -226,7 +246,7 @@ func (r *lpReader) row() error {
 		}
 	case (word == minimize || word == maximize) && !r.known(r.peek(0)) && r.peek(1).first:
 		return r.refuse(line, multiObjective)
-	default:
+	case !r.peek(0).isRelation():
 		left, err = r.expression(row, 1, onLeft)
 	}
 	if err != nil {
@@ -247,6 +267,8 @@ func (r *lpReader) row() error {
 	switch t := r.peek(0); {
 	case err != nil:
 		return err
+	case t.isRelation() && t.first:
+		r.warn(t.line, "this line is read as a row without terms, not as part of the row before it")
 	case t.isRelation():
 		return r.errorf(t.line, "a range has the form: number <= terms <= number")
 	case !t.first && t.kind != nameToken:

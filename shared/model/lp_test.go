@@ -8,11 +8,13 @@ import (
 // The opening ends in line 3.
 const twoVariables, twoVariablesRead = "Minimize| obj: x + y|Subject To|", "min 1 x 1 y"
 
+const byGurobi = `\ LP format - for model browsing. Use MPS format to capture full model detail.|`
+
 func TestLPRows(t *testing.T) {
 	var readings []reading
 	for _, c := range []struct{ rows, want, warning string }{
 		{"a: x + 2 y <= 4", "a: 1 x 2 y [,4]", ""},
-		{"a:3x-.5y>=-1e1", "a: 3 x -0.5 y [-10,]", ""},
+		{"a:3x-.5y>=-1e1", "a: 3 x -0.5 y [-10,]", "4: Gurobi"},
 		{"x =< 1|x => 2|x < 3|x > 4|x = 5|x == 6", "c1: 1 x [,1]; c2: 1 x [2,]; c3: 1 x [,3]; c4: 1 x [4,]; c5: 1 x [5,5]; c6: 1 x [6,6]", ""},
 		{"a: x <-3", "a: 1 x [,-3]", ""},
 		{"a: x + 3 - 1 <= 10 + 2", "a: 1 x [,10]", ""},
@@ -38,6 +40,10 @@ func TestLPRows(t *testing.T) {
 		{"a: x − y ≤ 2|b: x≥–1", "a: 1 x -1 y [,2]; b: 1 x [-1,]", ""},
 		{"a: x + [ ] >= 1", "a: 1 x [1,]", ""},
 		{"Lazy Constraints 2| a: x >= 1|User Cuts| b: y >= 1", "a: 1 x [1,]; b: 1 y [1,]", ""},
+		{"Delayed rows| a: x >= 1|Model Cuts| b: y >= 1", "a: 1 x [1,]; b: 1 y [1,]", ""},
+		{"<= 4|a: x >= 1", "c1: [,4]; a: 1 x [1,]", ""},
+		{"a: x >= 1| <= 4", "a: 1 x [1,]; c2: [,4]", "5: a row without terms"},
+		{"a: x+y <= 4", "a: 1 x 1 y [,4]", "4: Gurobi would read it"},
 		{"a: x >= 1|SOS|General Constraints|Bounds", "a: 1 x [1,]", ""},
 	} {
 		readings = append(readings, reading{c.rows, twoVariables + c.rows + "|End", twoVariablesRead + "; " + c.want, c.warning})
@@ -59,7 +65,11 @@ func TestLPDomains(t *testing.T) {
 		{"bounds| x <= -1", "x [0,-1]", "5: stays 0"},
 		{"General| x|Binary| y", "x int[0,]; y int[0,1]", ""},
 		{"Generals x y", "x int[0,]; y int[0,]", ""},
-		{"integers| x|bin| y", "x int[0,]; y int[0,1]", ""},
+		{"integers| x|bin| y", "x int[0,]; y int[0,1]", "5: under Integers without bounds"},
+		{"bounds| x >= 0|integer| x", "x int[0,]", ""},
+		{"ints| x|bins| y|bounds| x <= 7", "x int[0,7]; y int[0,1]", ""},
+		{"bounds| x <= 9|Semi Continuous| x > 3|s.i.| y >= 2", "x sc[3,9]; y si[2,]", ""},
+		{"bounds| x >= 1|s.c.| x >= 3", "x [3,]", "7: cannot be 0"},
 		{"bounds| x = 1| y <= 0|binaries| x y", "x int[1,1]; y int[0,0]", ""},
 		{"binaries| x|bounds| x free", "x int[0,1]", ""},
 		{"bounds| x <= 5|binaries| x", "x int[0,1]", "5: cut to 0 and 1"},
@@ -83,7 +93,14 @@ func TestLPFeatures(t *testing.T) {
 		{"constant before a header", "min| x + 3|bounds| x <= 1|end", "min 1 x +3; x [0,1]", ""},
 		{"coefficient before a line end", "min| 3| x + 2| y|end", "min 3 x 2 y", ""},
 		{"names like exponents", "min| 2 e1 + 3e + 2e1x + e + 1E+1 E2 + 4ex|end", "min 2 e1 4 e 20 x 10 E2 4 ex", ""},
-		{"odd names", "min| x[a-b,2] + f(-1)-g(1)+x#1.a + é + _(1,_'a')|end", "min 1 x[a-b,2] 1 f(-1) -1 g(1) 1 x#1.a 1 é 1 _(1,_'a')", ""},
+		{"odd names", "min| x[a-b,2] + f(-1)-g(1)+x#1.a + é + _(1,_'a')|end", "min 1 x[a-b,2] 1 f(-1) -1 g(1) 1 x#1.a 1 é 1 _(1,_'a')", "2: Gurobi"},
+		{"no spaces at all", "min| x+y|st|x-y>=1|end", "min 1 x 1 y; c1: 1 x -1 y [1,]", ""},
+		{"Gurobi's names", byGurobi + "Maximize| 3 A+B + 2 a-b|Subject To| r:1: A+B - p*q >= -4|Bounds| -infinity <= A+B <= 1e+06|" +
+			"Generals| a-b|Semi-continuous| p*q|End",
+			"max 3 A+B 2 a-b 0 p*q; r:1: 1 A+B -1 p*q [-4,]; A+B [,1e+06]; a-b int[0,]; p*q sc[0,]", "3: read as one name"},
+		{"a number for a name", byGurobi + "min| x|st| 3 + x <= 9|end", "min 1 x; c1: 1 x [,6]", "5: read as a constant"},
+		{"Xpress' threshold", `\FICO Xpress v9.9.1|min| x|Semi Continuous| x|end`, "min 1 x; x sc[1,]", "3: threshold 1"},
+		{"members named like a header", "min| model + cuts|general| model cuts|end", "min 1 model 1 cuts; model int[0,]; cuts int[0,]", ""},
 		{"keywords as variables", "min| obj: st + end + 2 bin + gen + max|st| bin + gen >= 1| end >= 2| st - max <= 3|" +
 			"bounds| end <= 4| gen free| bin >= 1|general| end| bin gen|end",
 			"min 1 st 1 end 2 bin 1 gen 1 max; c1: 1 bin 1 gen [1,]; c2: 1 end [2,]; c3: 1 st -1 max [,3]; " +
@@ -123,6 +140,8 @@ func TestLPFaults(t *testing.T) {
 		{"max: 3x + 2y;|c1: x <= 4;", "1: lp_solve"},
 		{"min| x + [ x^2 ] / 2|end", "2: quadratic"},
 		{"Minimize multi-objectives| a: Priority=1| x|End", "1: multiple objectives"},
+		{byGurobi + "Minimize multi-objectives| a: Priority=1| x|End", "2: multiple objectives"},
+		{byGurobi + "Minimize| [ 2 x ^2 ] / 2|End", "3: quadratic"},
 		{"min| x|max| y|end", "3: multiple objectives"},
 	}
 	for text, want := range map[string]string{
@@ -150,6 +169,11 @@ func TestLPFaults(t *testing.T) {
 		"bounds| x| y <= 1":                     "6: free after \"x\"",
 		"bounds| x >= inf":                      "5: plus infinity",
 		"general| x, y":                         "5: spaces separate names",
+		"general| x+y":                          "5: Gurobi's comment",
+		"partial integers| x >= 3":              "4: partial integers",
+		"s.c.| x >= -1":                         "5: at least 0",
+		"s.c.| x >= 1| x >= 2":                  "6: second threshold",
+		"bounds| x free|s.c.| x >= 2":           "7: negative lower bound",
 		"general| 3":                            "5: a variable's name",
 		"general|end|x":                         "7: second time",
 		"a: x * y <= 1":                         "4: quadratic",

@@ -86,7 +86,7 @@ type mpsReader struct {
 }
 
 func readMPS(lines *input.Lines, top preamble) (*Model, error) {
-	r := &mpsReader{builder: builder{lines: lines}, section: nameSection, current: -1}
+	r := &mpsReader{builder: builder{lines: lines, byXpress: top.byXpress}, section: nameSection, current: -1}
 	for r.section != endSection {
 		if !r.next() {
 			return nil, r.fail("the file ends without ENDATA, so it may be cut off")
@@ -172,6 +172,7 @@ func (r *mpsReader) header() *mpsSection {
 		if indented && len(r.cols) > 0 {
 			return nil
 		}
+	case section == rowsSection && !indented && len(r.words) == 2 && isNumber(r.words[1]): // how lazy the rows are
 	case indented, section.feature == "" && (len(r.words) > 2 || section == r.section):
 		return nil
 	}

@@ -98,6 +98,8 @@ func TestMPSFeatures(t *testing.T) {
 		{"split column", oneRow + " y c 5| x c 1|ENDATA", "min 1 x 0 y; c: 3 x 5 y [,0]", "8: comes again"},
 		{"repeated entries", oneRow + " x obj 2| x c -2|ENDATA", "min 3 x; c: [,0]", "7: added up (and 1 more like it)"},
 		{"zero entry", oneRow + " y c 0|ENDATA", "min 1 x 0 y; c: 2 x [,0]", ""},
+		{"levels of laziness", "ROWS| N o|LAZYCONS 2| G u|LAZYCONS 3| L z|COLUMNS| x u 1 z 2|ENDATA", "min 0 x; u: 1 x [0,]; z: 2 x [,0]", ""},
+		{"Xpress' threshold", "* FICO Xpress v9.9.1|ROWS| N o|COLUMNS| x o 1|BOUNDS| SC b x 9|ENDATA", "min 1 x; x sc[1,9]", "5: threshold 1"},
 		{"lazy rows and cuts", "ROWS| N o|USERCUTS| G u|LAZYCONS| L z|COLUMNS| x u 1 z 2|ENDATA", "min 0 x; u: 1 x [0,]; z: 2 x [,0]", ""},
 		{"empty refused sections", oneRow + "QUADOBJ|QCMATRIX c|SOS|INDICATORS|* none|ENDATA", oneRowRead, ""},
 		{"case, tabs and indentation", "  name t|  rows|\tn\tobj|l c|  columns|x\tobj\t1\tc\t2||  * remark 1|  endata", oneRowRead, ""},

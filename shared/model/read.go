@@ -18,6 +18,8 @@ var (
 	lpProof  = regexp.MustCompile(`(?im)[<>]=?\s*[-+.\d]|\+\s*([\d.]+\s+)?[a-z_]|^[ \t]*(end|subject to|s\.?t\.?|bounds)[ \t]*$`)
 
 	pulpSense   = regexp.MustCompile(`(?i)^\*\s*SENSE\s*:\s*Max`)
+	gurobiMark  = regexp.MustCompile(`(?i)^\\\s*LP\s+format\W+for\s+model\s+browsing`)
+	xpressMark  = regexp.MustCompile(`(?i)^.\s*FICO\s+Xpress\s`)
 	problemName = regexp.MustCompile(`(?i)^\\\s*Problem name\s*:(.*)`)
 )
 
@@ -27,6 +29,8 @@ type preamble struct {
 	name    string
 	// maximizeLine is the line of PuLP's comment that asks for maximising, or 0.
 	maximizeLine int
+	// byGurobi and byXpress say that the file has the comment with which that solver opens its files.
+	byGurobi, byXpress bool
 }
 
 // readPreamble leaves lines before the opening.
@@ -42,6 +46,10 @@ func readPreamble(lines *input.Lines) preamble {
 			return p
 		case pulpSense.Match(line):
 			p.maximizeLine = lines.Number()
+		case gurobiMark.Match(line):
+			p.byGurobi = true
+		case xpressMark.Match(line):
+			p.byXpress = true
 		case problemName.Match(line):
 			p.name = string(bytes.TrimSpace(problemName.FindSubmatch(line)[1]))
 		}

@@ -137,6 +137,7 @@ func FuzzRead(f *testing.F) {
 	f.Add(written(f, model.WriteMPS, m))
 	f.Add(unfold("ROWS| N  a b|COLUMNS|    c d       a b       1|ENDATA"))
 	f.Add("OBJSENSE \x00")
+	f.Add(unfold(byGurobi + "max| 3 A+B|st| r:1: A+B <= 4| <= 2|s.i.| A+B >= 2|end"))
 	f.Fuzz(func(t *testing.T, text string) {
 		if err := readAndStore(text); err != nil {
 			t.Fatal(err)

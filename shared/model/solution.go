@@ -20,6 +20,8 @@ type Solution struct {
 	Objective *float64
 	// Values has an element for every column.
 	Values []float64
+	// Warnings are a reader's notes on where the file could be read in another way.
+	Warnings []string
 }
 
 // WriteSolution writes a solution file in MIPLIB's format. It computes the objective if the solution states none.
@@ -55,10 +57,10 @@ func solutionNames(m *Model) []string {
 	return completeNames(m.ColNames, m.NumCols(), colPrefix, anyName)
 }
 
-// ReadSolution parses decoded text as a solution file of MIPLIB, SCIP, Gurobi or HiGHS. A variable that the file
-// leaves out is 0. It does not check the solution. Its errors are of type *input.Error.
+// ReadSolution parses decoded text as a solution file of MIPLIB, SCIP, Gurobi, HiGHS, Cbc, CPLEX or Xpress. A variable
+// that the file leaves out is 0, unless an LP writer made it up. It does not check the solution. Its errors are of type *input.Error.
 func ReadSolution(name string, text io.Reader, m *Model) (Solution, error) {
-	r := &solutionReader{lines: input.NewLines(name, text), givenAt: make([]int, m.NumCols())}
+	r := &solutionReader{model: m, lines: input.NewLines(name, text), givenAt: make([]int, m.NumCols())}
 	r.Values = make([]float64, m.NumCols())
 	for _, name := range solutionNames(m) {
 		r.names.add([]byte(name))
@@ -70,11 +72,44 @@ func ReadSolution(name string, text io.Reader, m *Model) (Solution, error) {
 	if r.Infeasible {
 		return Solution{Infeasible: true}, nil
 	}
+	r.fillMadeUp()
 	return r.Solution, nil
+}
+
+// fillMadeUp gives values to the columns that a solver adds to its LP files and leaves out of its solutions: Gurobi's
+// Constant, which carries the objective's constant, and CPLEX's slack RgNAME of the range NAME.
+func (r *solutionReader) fillMadeUp() {
+	m := r.model
+	if j := r.names.find([]byte("Constant")); j >= 0 && r.givenAt[j] == 0 && m.Lower[j] == 1 && m.Upper[j] == 1 {
+		r.Values[j] = 1
+	}
+	if !r.byCPLEX || len(m.RowNames) == 0 {
+		return
+	}
+	activity := make([]float64, m.NumRows())
+	for j, value := range r.Values {
+		rows, entries := m.Line(j)
+		for p, i := range rows {
+			activity[i] += entries[p] * value
+		}
+	}
+	for j, name := range m.ColNames {
+		rows, entries := m.Line(j)
+		if r.givenAt[j] != 0 || len(rows) != 1 || m.Cost[j] != 0 {
+			continue
+		}
+		i := rows[0]
+		slack := (m.RowLower[i] - activity[i]) / entries[0]
+		if name == "Rg"+m.RowNames[i] && m.RowLower[i] == m.RowUpper[i] && finite(slack) {
+			r.Values[j] = slack
+		}
+	}
 }
 
 type solutionReader struct {
 	Solution
+	model   *Model
+	byCPLEX bool
 	lines   *input.Lines
 	names   nameTable
 	longest int   // the length of the longest name
@@ -90,7 +125,7 @@ var (
 	noSolutionLine = regexp.MustCompile(`(?i)^no\s+solution\s+available$`)
 	highsOpening   = regexp.MustCompile(`(?i)^model\s+status$`)
 	highsObjective = regexp.MustCompile(`(?i)^objective\s+(\S+)$`)
-	highsColumns   = regexp.MustCompile(`(?i)^#\s*columns\s+(-?)(\d+)$`)
+	highsColumns   = regexp.MustCompile(`(?i)^#\s*columns\s+(-?)(\d+)(\s+sparse)?$`)
 )
 
 // next returns the next line that is not blank, or nil.
@@ -105,8 +140,16 @@ func (r *solutionReader) next() []byte {
 
 func (r *solutionReader) read() error {
 	line := r.next()
-	if highsOpening.Match(line) {
+	switch j, value := r.findValue(line); {
+	case j >= 0 && isNumber(value):
+	case highsOpening.Match(line):
 		return r.readHiGHS()
+	case cbcOpening.Match(line):
+		return r.readCbc(cbcOpening.FindSubmatch(line))
+	case cplexOpening.Match(line):
+		return r.readCPLEX()
+	case xpressOpening.Match(line):
+		return r.readXpress()
 	}
 	for ; line != nil; line = r.next() {
 		if err := r.readLine(line); err != nil {
@@ -193,14 +236,34 @@ func (r *solutionReader) number(word []byte) (float64, error) {
 	return value, nil
 }
 
-func (r *solutionReader) setValue(j int, word []byte) (err error) {
-	if r.givenAt[j] != 0 {
-		return r.lines.Errorf("%s already has a value, in line %d", input.Quote(r.names.name(j)), r.givenAt[j])
+func (r *solutionReader) setValue(j int, word []byte) error {
+	value, err := r.number(word)
+	if err != nil {
+		return err
 	}
-	r.givenAt[j] = r.lines.Number()
+	return r.give(j, value, r.lines.Number())
+}
+
+// giveNamed is give for a format whose fields say which is the name.
+func (r *solutionReader) giveNamed(name []byte, value float64, line int) error {
+	j := r.names.find(name)
+	if j < 0 {
+		return input.Errorf(r.lines.Name(), line, "the model has no variable %s", input.Quote(name))
+	}
+	return r.give(j, value, line)
+}
+
+func (r *solutionReader) give(j int, value float64, line int) error {
+	if r.givenAt[j] != 0 {
+		return input.Errorf(r.lines.Name(), line, "%s already has a value, in line %d", input.Quote(r.names.name(j)), r.givenAt[j])
+	}
+	r.givenAt[j], r.Values[j] = line, value
 	r.given++
-	r.Values[j], err = r.number(word)
-	return err
+	return nil
+}
+
+func (r *solutionReader) warn(text string) {
+	r.Warnings = append(r.Warnings, r.lines.Errorf("%s", text).Error())
 }
 
 func (r *solutionReader) setObjective(word []byte) error {
@@ -224,7 +287,7 @@ func (r *solutionReader) readHiGHS() error {
 			}
 		} else if match := highsColumns.FindSubmatch(line); match != nil {
 			count, _ := strconv.Atoi(string(match[2])) // Too large a count is clamped, and then found wanting.
-			return r.readHiGHSColumns(count, len(match[1]) > 0)
+			return r.readHiGHSColumns(count, len(match[1]) > 0 || len(match[3]) > 0)
 		}
 	}
 	return r.noSolution()

@@ -52,6 +52,37 @@ func TestReadSolution(t *testing.T) {
 	})
 }
 
+// ranged is a model as CPLEX and Gurobi write it, with columns that their solutions leave out.
+const ranged = "max| 2 x + y + 10 Constant|st| r: x + y - Rgr = 1|bounds| Rgr <= 5| Constant = 1|end"
+
+const (
+	cbcSolution    = "Optimal - objective value 14.00000000|      0 x   2   2"
+	xpressSolution = "NAME m|  C x 2|  S r 0|ENDATA"
+	cplexSolution  = `<?xml version = "1.0" encoding="UTF-16"?>|<CPLEXSolutions><CPLEXSolution>|<header| objectiveValue="14"/>|` +
+		`<variables><variable name="&#120;" value="2"/></variables></CPLEXSolution>|` +
+		`<CPLEXSolution><variable name="x" value="1"/></CPLEXSolution></CPLEXSolutions>`
+)
+
+func TestSolutionsOfOtherSolvers(t *testing.T) {
+	m := mustRead(t, unfold(ranged))
+	checkSolutions(t, m, map[string]string{
+		cbcSolution:    "14 [2 0 1 0]",
+		cplexSolution:  "14 [2 0 1 1]",
+		xpressSolution: "[2 0 1 0]",
+		"Constant 0":   "[0 0 0 0]",
+
+		"Stopped on time - objective value -14|0 r 1 0|** 0 x 2 0|2 Constant 1 0": "14 [2 0 1 0]",
+		"Optimal - objective value 13|0 r 1 0|1 y 3 0":                            "13 [0 3 1 0]",
+		"Integer infeasible - objective value 3|0 x 0.5 0":                        "infeasible",
+
+		"Model status|Optimal|Objective 14|Objective_bound 15|MIP_rel_gap 0|# Columns -1 sparse|x 2 0": "14 [2 0 1 0]",
+	})
+	s, _ := model.ReadSolution("f", strings.NewReader(unfold(cplexSolution)), m)
+	if len(s.Warnings) != 1 || !says(s.Warnings[0], "6: only the first") {
+		t.Errorf("got the warnings %q", s.Warnings)
+	}
+}
+
 func TestNoBreakSpacesAroundASolutionsLinesAreBlanks(t *testing.T) {
 	checkSolutions(t, threeColumns, map[string]string{"\u00a0|\u00a0x 1\u00a0": "[1 0 0]"})
 }
@@ -73,6 +104,13 @@ func TestSolutionFaults(t *testing.T) {
 	}, []fault{
 		{"=obj= 1|y 1", `2: no variable "y"`},
 		{"x 1||x 1", "3: already has a value, in line 1"},
+		{"Optimal - objective value 1|0 x 1 0|1 y 1 0", `3: no variable "y"`},
+		{"Optimal - objective value 1|0 x 1", "2: a reduced cost"},
+		{"Stopped on time (no integer solution - continuous used) - objective value 1|0 x 0.5 0", "1: no solution"},
+		{`<CPLEXSolution>|<variable name="y" value="1"/>`, `2: no variable "y"`},
+		{`<CPLEXSolution>|<variable name="x" value="1"/>`, "2: cut off"},
+		{`<?xml version="1.0"?>|<other/>`, "2: no solution"},
+		{"NAME|C x 1", "2: cut off"},
 		{"x nan", "1: finite number"},
 		{"x inf", "1: finite number"},
 		{"x 1,5", "1: finite number"},
@@ -127,9 +165,13 @@ func TestSolutionRoundTrip(t *testing.T) {
 func FuzzReadSolution(f *testing.F) {
 	f.Add(unfold("=obj= 1|x 2 (obj:1)"))
 	f.Add(unfold("Model status|Optimal|Objective 1|# Columns -1|x 1 0"))
+	for _, text := range []string{cbcSolution, cplexSolution, xpressSolution} {
+		f.Add(unfold(text))
+	}
+	m := mustRead(f, unfold(ranged))
 	f.Fuzz(func(t *testing.T, text string) {
-		if s, err := model.ReadSolution("f", strings.NewReader(text), threeColumns); err == nil {
-			if err := model.WriteSolution(io.Discard, threeColumns, s); err != nil {
+		if s, err := model.ReadSolution("f", strings.NewReader(text), m); err == nil {
+			if err := model.WriteSolution(io.Discard, m, s); err != nil {
 				t.Fatal(err)
 			}
 		}

@@ -10,6 +10,9 @@ import (
 )
 
 // Words reads a text format word by word. After the first fault every call returns a zero value, so a parser checks
+// Line returns the number of the current line.
+func (w *Words) Line() int { return w.lines.Number() }
+
 // Failed in its loops and nowhere else.
 type Words struct {
 	lines *input.Lines

@@ -17,6 +17,9 @@ func readSteiner(file string, text *bufio.Reader) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if g.Fixed != 0 {
+		return nil, input.Errorf(file, g.FixedLine, "the graph was presolved as a Steiner tree, and has a fixed cost; use the kind steiner")
+	}
 	root := slices.Index(g.Prizes, inf)
 	if root < 0 {
 		return nil, input.Errorf(file, 1, "the file has no terminal or root to build from; the kind steiner needs none")

@@ -32,7 +32,7 @@ func (p *Problem) Check(s *Solution) (objective float64, err error) {
 			objective += prize
 		}
 	}
-	return objective, rules.Tree(s.Nodes, s.Edges)
+	return p.Fixed + objective, rules.Tree(s.Nodes, s.Edges)
 }
 
 func (p *Problem) costs() map[[2]int32]float64 {

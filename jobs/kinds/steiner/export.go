@@ -10,7 +10,7 @@ import (
 func (p *Problem) Export() (*model.Model, error) {
 	c := core{TreeBuilder: arbor.NewTreeBuilder(arbor.NewNetwork(len(p.Numbers), p.Edges), p.Prizes)}
 	b := &method.Builder{Named: true}
-	b.Offset = finiteSum(p.Prizes)
+	b.Offset = p.Fixed + finiteSum(p.Prizes)
 	arbor.Flow(b, c.Network, p.Prizes, c.rooting(), func(int32) float64 { return 1 }, float64(c.Nodes), 1)
 	return b.Finish(), nil
 }

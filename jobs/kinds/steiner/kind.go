@@ -28,6 +28,8 @@ type Problem struct {
 	Prizes []float64 `json:"prizes"`
 	// Places is empty unless the file gives coordinates.
 	Places []plot.Point `json:"places,omitempty"`
+	// Fixed is a cost that every tree has. The reductions and the heuristics leave it out.
+	Fixed float64 `json:"fixed,omitempty"`
 
 	// cheapest is the checker's: the cost of the cheapest edge between two numbers, the lower first.
 	cheapest struct {

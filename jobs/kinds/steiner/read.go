@@ -12,7 +12,7 @@ func read(name string, text io.Reader) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Problem{Numbers: g.Numbers, Prizes: g.Prizes, Places: g.Places}
+	p := &Problem{Numbers: g.Numbers, Prizes: g.Prizes, Places: g.Places, Fixed: g.Fixed}
 	for _, e := range g.Edges {
 		p.Edges = append(p.Edges, arbor.Edge(e))
 	}

@@ -148,7 +148,7 @@ func (s *solver) anneal(r *method.Run) (bool, error) {
 			for _, v := range move {
 				flip(v)
 			}
-		} else if value = cost; parts == 1 && s.offset+cost < r.Best()-1e-9 {
+		} else if value = cost; parts == 1 && s.problem.Fixed+s.offset+cost < r.Best()-1e-9 {
 			err = s.offerCore(r, s.Over(marked(in)))
 		}
 	}

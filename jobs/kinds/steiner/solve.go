@@ -43,12 +43,14 @@ type solver struct {
 // NewSolver implements native.Problem.
 func (p *Problem) NewSolver(jobs.Options) (jobs.Solver, error) {
 	s := &solver{presolver: presolve(p), problem: p}
-	return methods.Solver(s, s.lattice), nil
+	objectives := s.lattice
+	objectives.Origin = p.Fixed
+	return methods.Solver(s, objectives), nil
 }
 
 // offer submits a tree of the whole graph if it beats the incumbent.
 func (s *solver) offer(r *method.Run, t arbor.Tree) error {
-	if t.Cost >= r.Best() {
+	if s.problem.Fixed+t.Cost >= r.Best() {
 		return nil
 	}
 	var solution Solution
@@ -66,7 +68,7 @@ func (s *solver) offer(r *method.Run, t arbor.Tree) error {
 
 // offerCore is offer for a tree of the core.
 func (s *solver) offerCore(r *method.Run, t arbor.Tree) error {
-	if s.offset+t.Cost >= r.Best() {
+	if s.problem.Fixed+s.offset+t.Cost >= r.Best() {
 		return nil
 	}
 	return s.offer(r, s.whole.Over(s.expand(t)))
@@ -98,7 +100,7 @@ func (c *core) rooting() arbor.Rooting {
 func (s *solver) formulate() *bcp.Problem {
 	rooting := s.rooting()
 	cuts := arbor.NewCuts(s.Network, s.Prize, rooting)
-	cuts.Offset = s.offset + finiteSum(s.Prize)
+	cuts.Offset = s.problem.Fixed + s.offset + finiteSum(s.Prize)
 	// The sets of a dual ascent save the LP most of its rounds.
 	if root := slices.Concat(rooting.Tops, []int32{rooting.Root})[0]; root >= 0 {
 		a, room := s.newAscent(root, nil), 30*s.Arcs()

@@ -66,6 +66,15 @@ func TestRandomGraphsMatchEnumeration(t *testing.T) {
 	kindtest.Agree(t, Kind, 16, []string{"cuts"}, randomCase)
 }
 
+func TestAFixedCostIsPartOfEveryObjective(t *testing.T) {
+	kindtest.Agree(t, Kind, 8, []string{"cuts"}, func(random *rand.Rand) kindtest.Case {
+		c := randomCase(random)
+		c.Text = "SECTION Presolve\nFixed 100.125\nLower 3\nEC 1 2 3\nEND\n" + c.Text
+		c.Optimum += 100.125
+		return c
+	})
+}
+
 func TestTheReductionsKeepAnOptimalTree(t *testing.T) {
 	open := 0
 	for seed := range kindtest.Seeds(200) {

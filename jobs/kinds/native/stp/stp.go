@@ -23,6 +23,9 @@ type Graph struct {
 	Prizes []float64
 	// Places is empty unless the file gives coordinates.
 	Places []plot.Point
+	// Fixed is the cost of the edges that an earlier presolve put into every tree, and FixedLine the line that gives it.
+	Fixed     float64
+	FixedLine int
 }
 
 // Edge joins two nodes at a cost of at least zero.
@@ -43,6 +46,9 @@ type reader struct {
 	edges  []Edge
 	prizes map[int32]float64
 	places map[int32]plot.Point
+
+	fixed     float64
+	fixedLine int
 }
 
 // Read parses decoded text. Its errors give the name and the line.
@@ -85,8 +91,10 @@ func (r *reader) section(name string) {
 		line = func() bool { return r.terminalLine(&stated) }
 	case "coordinates":
 		line = r.placeLine
-	case "comment", "comments", "tree", "presolve":
-		// The last two hold a tree decomposition and notes on earlier reductions, which do not change the graph.
+	case "presolve":
+		line = r.presolveLine
+	case "comment", "comments", "tree", "solution":
+		// The last two hold a tree decomposition and a known solution, which do not change the problem.
 		line = func() bool { return false }
 	default:
 		r.Fail("section %s states a variant of the problem that this kind does not solve", input.Quote(name))
@@ -150,6 +158,18 @@ func (r *reader) terminalLine(stated *int) (counted bool) {
 	return false
 }
 
+// presolveLine passes over all but the fixed cost. The other lines give known bounds, and the way back to the first graph.
+func (r *reader) presolveLine() bool {
+	if r.Is("Fixed") {
+		if r.fixedLine != 0 {
+			r.Fail("there is a second fixed cost; the first is in line %d", r.fixedLine)
+		}
+		r.fixed, r.fixedLine = r.Number("the fixed cost", 0), r.Line()
+		r.EndLine()
+	}
+	return false
+}
+
 func (r *reader) placeLine() bool {
 	if word := strings.ToUpper(r.Word("a keyword")); len(word) >= 2 && strings.Trim(word, "D") == "" {
 		v := r.node()
@@ -159,7 +179,7 @@ func (r *reader) placeLine() bool {
 }
 
 func (r *reader) graph() *Graph {
-	g := &Graph{Numbers: slices.Collect(maps.Keys(r.prizes)), Edges: r.edges}
+	g := &Graph{Numbers: slices.Collect(maps.Keys(r.prizes)), Edges: r.edges, Fixed: r.fixed, FixedLine: r.fixedLine}
 	for _, e := range r.edges {
 		g.Numbers = append(g.Numbers, e.From, e.To)
 	}
