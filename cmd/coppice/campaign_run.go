@@ -55,7 +55,7 @@ Exit 1: a run gave a wrong answer or failed, or the campaign is not finished. A 
 	f.StringVar(&f.solu, "solu", "", "judge the runs against this .solu `file`")
 	addKindFlag(f.FlagSet, &f.kind)
 	f.Var(&f.timeLimit, "time-limit", "stop each run after this long, such as 90, 90s or 2h")
-	f.Float64Var(&f.gap, "gap", client.DefaultGap, "stop each run at this relative gap, a `fraction` from 0 to 1")
+	addGapFlag(f.FlagSet, &f.gap, "stop each run")
 	f.IntVar(&f.slots, "slots", 1, "the `number` of slots that each run has to itself")
 	f.StringVar(&f.seeds, "seeds", "1", "the `number` of seeds from 0, or the seeds themselves with commas, such as 3,7")
 	f.StringArrayVar(&f.set, "set", nil, "set an option in every configuration, as `key=value`")

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -27,6 +29,31 @@ type jobFlags struct {
 
 func addKindFlag(flags *pflag.FlagSet, kind *string) {
 	flags.StringVar(kind, "kind", "", "the `kind` of problem, where the file leaves it open")
+}
+
+func addGapFlag(flags *pflag.FlagSet, gap *float64, action string) {
+	*gap = client.DefaultGap
+	flags.Var((*fraction)(gap), "gap", action+" at this relative gap, a `fraction` from 0 to 1 or a percentage such as 1%")
+}
+
+// fraction is a flag that also takes a percentage.
+type fraction float64
+
+func (f *fraction) Type() string { return "float64" }
+
+func (f *fraction) String() string { return strconv.FormatFloat(float64(*f), 'g', -1, 64) }
+
+func (f *fraction) Set(text string) error {
+	number, percent := strings.CutSuffix(strings.TrimSpace(text), "%")
+	value, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if err != nil {
+		return errors.New("give a fraction such as 0.01, or a percentage such as 1%")
+	}
+	if percent {
+		value /= 100
+	}
+	*f = fraction(value)
+	return nil
 }
 
 // problemFlags say which problem a file stands for. Some options change it, such as the size of a fleet.
@@ -65,7 +92,7 @@ func (f *jobFlags) add(flags *pflag.FlagSet) {
 	flags.SortFlags = false
 	f.problemFlags.add(flags)
 	flags.Var(&f.timeLimit, "time-limit", "stop after this long, such as 90, 90s or 2h")
-	flags.Float64Var(&f.gap, "gap", client.DefaultGap, "stop at this relative gap, a `fraction` from 0 to 1")
+	addGapFlag(flags, &f.gap, "stop")
 	flags.Uint64Var(&f.seed, "seed", 0, "the `seed` of every random choice")
 	flags.StringVar(&f.start, "start", "", "begin from the solution in this `file`")
 	f.keepsakes.add(flags)

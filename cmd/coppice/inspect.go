@@ -18,6 +18,8 @@ type inspection struct {
 	Kind        string       `json:"kind"`
 	Sense       client.Sense `json:"sense"`
 	Description string       `json:"description"`
+	// Variables holds a MIP's names, on request.
+	Variables []string `json:"variables,omitempty"`
 	*risk.Report
 }
 
@@ -25,6 +27,7 @@ func (a *app) inspect() *cobra.Command {
 	var (
 		flags  problemFlags
 		places int
+		names  bool
 	)
 	command := &cobra.Command{
 		Use:   "inspect FILE",
@@ -36,6 +39,9 @@ go wrong, with what to do about each. It needs no solver. For a native kind it s
 		RunE: func(_ *cobra.Command, args []string) error {
 			if places < 1 {
 				return usagef("--top must be at least 1")
+			}
+			if names && !a.json {
+				return usagef("--names needs --json")
 			}
 			problem, err := flags.read(args[0])
 			if err != nil {
@@ -49,6 +55,9 @@ go wrong, with what to do about each. It needs no solver. For a native kind it s
 					return err
 				}
 				result.Report = new(risk.Inspect(m, places))
+				if names {
+					result.Variables = m.ColNames
+				}
 			}
 			rows := [][]string{{"kind", result.Kind}, {"sense", string(result.Sense)}, {"size", result.Description}}
 			return a.print(result, func() error { return console.Inspection(os.Stdout, rows, result.Report) })
@@ -56,5 +65,6 @@ go wrong, with what to do about each. It needs no solver. For a native kind it s
 	}
 	flags.add(command.Flags())
 	command.Flags().IntVar(&places, "top", 10, "name the worst `N` places of each hazard")
+	command.Flags().BoolVar(&names, "names", false, "with --json, list the names of a MIP's variables")
 	return command
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/coordinator/api"
 	"github.com/coppice-solver/coppice/internal/console"
+	"github.com/coppice-solver/coppice/shared/output"
 )
 
 const (
@@ -142,8 +143,9 @@ func warn(warnings []string) {
 	}
 }
 
-// interruptible returns a context that the first Ctrl-C or SIGTERM ends. The second ends the process.
-func interruptible() context.Context {
+// interruptible returns a context that the first Ctrl-C or SIGTERM ends. The second ends the process. The gentle
+// signals also end the context, but never the process.
+func interruptible(gentle ...os.Signal) context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
@@ -152,8 +154,20 @@ func interruptible() context.Context {
 		cancel()
 		<-signals
 		fmt.Fprintln(os.Stderr, "\ncoppice: interrupted again")
+		output.Settle()
 		os.Exit(exitFailure)
 	}()
+	for _, s := range gentle {
+		// Under nohup, SIGHUP stays ignored.
+		if !signal.Ignored(s) {
+			received := make(chan os.Signal, 1)
+			signal.Notify(received, s)
+			go func() {
+				<-received
+				cancel()
+			}()
+		}
+	}
 	return ctx
 }
 

@@ -1,14 +1,18 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/console"
+	"github.com/coppice-solver/coppice/jobs/mip"
 	"github.com/coppice-solver/coppice/shared/output"
 )
 
@@ -42,6 +46,9 @@ func (f *solutionFlag) write(content []byte) error {
 		return nil
 	case content == nil:
 		notef("There is no solution, so nothing was written to %s.", *f)
+		if info, err := os.Stat(string(*f)); err == nil && *f != toStdout && output.Replaceable(string(*f)) && info.Size() > 0 {
+			notef("warning: %s is stale: it is an older file, from %s", *f, info.ModTime().Format(time.DateTime))
+		}
 		return nil
 	case *f == toStdout:
 		_, err := os.Stdout.Write(content)
@@ -61,6 +68,15 @@ func (f *solutionFlag) write(content []byte) error {
 	return err
 }
 
+// markUnbounded adds a comment after the line of the objective, which scripts expect to come first.
+func markUnbounded(solution []byte) []byte {
+	objective, values, found := bytes.Cut(solution, []byte("\n"))
+	if !found {
+		return solution
+	}
+	return slices.Concat(objective, []byte("\n# The model is unbounded: this solution is feasible, and there is no best one.\n"), values)
+}
+
 // conclude writes a job's solution file and prints its result. A job that failed is an error.
 func (a *app) conclude(job client.Job, target solutionFlag, solution []byte) error {
 	return a.concludeWith(job, target, solution, func() error { return a.printJob(job) })
@@ -68,6 +84,9 @@ func (a *app) conclude(job client.Job, target solutionFlag, solution []byte) err
 
 // concludeWith is conclude for a result that is printed in a way of its own.
 func (a *app) concludeWith(job client.Job, target solutionFlag, solution []byte, printResult func() error) error {
+	if job.Status == client.StatusUnbounded && job.Kind == (mip.Kind{}).Name() {
+		solution = markUnbounded(solution)
+	}
 	err := target.write(solution)
 	if a.json || target == toStdout {
 		_ = console.Summary(os.Stderr, job)

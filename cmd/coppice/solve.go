@@ -3,10 +3,13 @@ package main
 import (
 	"errors"
 	"os"
+	"os/signal"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/coordinator/web"
 	"github.com/coppice-solver/coppice/internal/console"
 	"github.com/coppice-solver/coppice/internal/local"
@@ -37,7 +40,10 @@ Reading the file counts against the time limit. Ctrl-C ends the run with the bes
 			if err != nil {
 				return err
 			}
-			ctx := interruptible()
+			// A terminal that closes may send SIGHUP twice.
+			ctx := interruptible(syscall.SIGHUP)
+			// The end of a pipe that reads the progress must not cost the solution.
+			signal.Ignore(syscall.SIGPIPE)
 			progress := console.NewProgress(os.Stderr)
 			defer progress.Close()
 			logger, err := logs.logger(progress)
@@ -57,7 +63,13 @@ Reading the file counts against the time limit. Ctrl-C ends the run with the bes
 				}
 				defer dashboard.Close()
 			}
-			job, solution, err := cluster.Solve(ctx, local.Request{Spec: spec, Path: args[0], Start: flags.start, Began: began}, progress.Update)
+			saver := startSaver(flags.solution, cluster.Solution, logger)
+			request := local.Request{Spec: spec, Path: args[0], Start: flags.start, Began: began}
+			job, solution, err := cluster.Solve(ctx, request, func(job client.Job) {
+				saver.see(job)
+				progress.Update(job)
+			})
+			saver.stop()
 			if err != nil {
 				return err
 			}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -164,6 +165,51 @@ func TestCtrlCKeepsTheBestSolutionAndLeavesNothingBehind(t *testing.T) {
 	}
 }
 
+func TestEachImprovementIsWrittenAsItComes(t *testing.T) {
+	model, solution := program.Endless(t), filepath.Join(t.TempDir(), "best.sol")
+	solve := program.Start(t, "solve", model, "--solution", solution, "--slots", "1")
+	testkit.Eventually(t, "the file is there", func() bool {
+		_, err := os.Stat(solution)
+		return err == nil
+	})
+	solve.Kill()
+	program.Run(t, "check", model, solution).Expect(t, 0, "valid")
+}
+
+func TestAClosedTerminalKeepsTheBestSolution(t *testing.T) {
+	if signal.Ignored(syscall.SIGHUP) {
+		t.Skip("the program would inherit that SIGHUP is ignored")
+	}
+	model, solution := program.Endless(t), filepath.Join(t.TempDir(), "best.sol")
+	solve := program.Start(t, "solve", model, "--solution", solution, "--json", "--slots", "1", "--gap", "0.001%")
+	solve.Await(`solution \d`)
+	solve.Signal(syscall.SIGHUP)
+	solve.Signal(syscall.SIGHUP)
+	job := ended(t, solve.Wait(), client.StatusCancelled)
+	expectSolution(t, job, model, solution)
+	if job.Settings.Gap != 1e-5 {
+		t.Errorf("the gap is %v", job.Settings.Gap)
+	}
+}
+
+func TestAnOlderSolutionFileIsCalledStale(t *testing.T) {
+	pipe, older := filepath.Join(t.TempDir(), "never written"), program.WriteFile(t, "older.sol", "=obj= 1\n")
+	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	program.Run(t, "solve", pipe, "--time-limit", "0.01", "--solution", older).Expect(t, 0, "older.sol is stale")
+}
+
+func TestTheSolutionOfAnUnboundedModelSaysSo(t *testing.T) {
+	model := program.WriteFile(t, "open.lp", "max\n x + y\nst\n x - y <= 3\n x >= 1\nend\n")
+	solution := filepath.Join(t.TempDir(), "open.sol")
+	ended(t, program.Run(t, "solve", model, "--solution", solution, "--json"), client.StatusUnbounded)
+	if text := readFile(t, solution); !strings.HasPrefix(text, "=obj= ") || !strings.Contains(text, "unbounded") {
+		t.Errorf("the file is %q", text)
+	}
+	program.Run(t, "check", model, solution).Expect(t, 0, "valid")
+}
+
 // sockets lists a process's sockets, beyond the standard streams.
 func sockets(t *testing.T, pid int) (found []string) {
 	t.Helper()
@@ -208,6 +254,7 @@ func TestBadUsageAndInputExitWithTwo(t *testing.T) {
 		"unknown option":         {"solve", endless, "--set", "log_file=stolen"},
 		"key=value":              {"solve", endless, "--set", "presolve"},
 		"write 0.01":             {"solve", endless, "--gap", "5"},
+		"such as 1%":             {"solve", endless, "--gap", "small"},
 		"not NaN":                {"solve", endless, "--gap", "nan"},
 		"such as 90":             {"solve", endless, "--time-limit", "-3"},
 		"--slots takes":          {"solve", endless, "--slots", "0"},

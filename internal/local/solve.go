@@ -68,11 +68,20 @@ func (c *Cluster) Solve(ctx context.Context, r Request, seen func(client.Job)) (
 	if err != nil {
 		return client.Job{}, nil, c.blame(err)
 	}
+	solution, err := c.Solution(last)
+	if err != nil {
+		return client.Job{}, nil, err
+	}
+	return last, solution, nil
+}
+
+// Solution returns the file of the best solution so far of a job that Solve has shown, or nil if there is none.
+func (c *Cluster) Solution(job client.Job) ([]byte, error) {
 	var solution bytes.Buffer
 	if err := c.leader.Solution(c.life, job.ID, &solution); err != nil && !errors.Is(err, coordinator.ErrNoSolution) {
-		return client.Job{}, nil, c.blame(err)
+		return nil, c.blame(err)
 	}
-	return last, solution.Bytes(), nil
+	return solution.Bytes(), nil
 }
 
 // Plot draws the solution of a job that Solve has returned, or returns nil if there is nothing to draw.

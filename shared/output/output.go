@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/google/renameio/v2"
 	"golang.org/x/sys/unix"
@@ -62,11 +63,9 @@ func Write(path string, content []byte) error {
 	exists := err == nil
 	if exists {
 		// Replacing /dev/stdout, when that is a file, would cut the rest of the output off from it.
-		for _, stream := range []*os.File{os.Stdout, os.Stderr} {
-			if own, err := stream.Stat(); err == nil && os.SameFile(info, own) {
-				_, err = stream.Write(content)
-				return failure(path, err)
-			}
+		if stream := ownStream(info); stream != nil {
+			_, err = stream.Write(content)
+			return failure(path, err)
 		}
 	}
 	if !exists || info.Mode().IsRegular() {
@@ -78,7 +77,31 @@ func Write(path string, content []byte) error {
 	return failure(path, os.WriteFile(path, content, 0o666))
 }
 
+// Replaceable reports whether a second Write takes the place of the first, as it does not in a pipe or a stream.
+func Replaceable(path string) bool {
+	info, err := os.Stat(path)
+	return err != nil || info.Mode().IsRegular() && ownStream(info) == nil
+}
+
+// ownStream returns standard output or standard error if it is the given file, or else nil.
+func ownStream(info fs.FileInfo) *os.File {
+	for _, stream := range []*os.File{os.Stdout, os.Stderr} {
+		if own, err := stream.Stat(); err == nil && os.SameFile(info, own) {
+			return stream
+		}
+	}
+	return nil
+}
+
+// replacing is held while a temporary file exists.
+var replacing sync.Mutex
+
+// Settle waits for the file that is being replaced, and lets no other begin. A process calls it before a sudden exit.
+func Settle() { replacing.Lock() }
+
 func replace(path string, content []byte) error {
+	replacing.Lock()
+	defer replacing.Unlock()
 	pending, err := begin(path)
 	if err != nil {
 		return err
