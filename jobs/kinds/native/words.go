@@ -10,9 +10,6 @@ import (
 )
 
 // Words reads a text format word by word. After the first fault every call returns a zero value, so a parser checks
-// Line returns the number of the current line.
-func (w *Words) Line() int { return w.lines.Number() }
-
 // Failed in its loops and nowhere else.
 type Words struct {
 	lines *input.Lines
@@ -44,6 +41,9 @@ func (w *Words) NextLine() bool {
 
 // Left is the number of words that the current line still has.
 func (w *Words) Left() int { return len(w.words) }
+
+// Line returns the number of the current line.
+func (w *Words) Line() int { return w.lines.Number() }
 
 // Peek returns the next word of the current line, or "".
 func (w *Words) Peek() string {
