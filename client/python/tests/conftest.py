@@ -61,12 +61,19 @@ def _own_environment():
 
 
 @pytest.fixture(scope="session")
-def serve(tmp_path_factory):
-    """Starts a server with the given flags."""
-    program = ROOT / "bin" / "coppice"
+def program():
+    """The program of this clone, which is put on the PATH."""
     setup = [ROOT / "scripts" / "coppice", "setup"]
     if subprocess.run([*setup, "--check"], check=False, stdout=subprocess.DEVNULL).returncode != 0:
         subprocess.run(setup, check=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PATH", str(ROOT / "bin"), prepend=os.pathsep)
+        yield ROOT / "bin" / "coppice"
+
+
+@pytest.fixture(scope="session")
+def serve(program, tmp_path_factory):
+    """Starts a server with the given flags."""
     servers = []
 
     def start(*flags):
@@ -91,6 +98,15 @@ def client(server):
     yield client
     for job in client.jobs():
         client.delete(job)
+
+
+@pytest.fixture(params=["local", "cluster"])
+def place(request, program):
+    """The arguments that send a modelling library's solver to this machine, or to the shared server."""
+    if request.param == "local":
+        return {"local": True}
+    request.getfixturevalue("client")
+    return {"server": request.getfixturevalue("server").url, "token": TOKEN}
 
 
 @pytest.fixture(scope="session")

@@ -2,7 +2,6 @@
 
 import re
 
-import pyomo.environ as pyo
 import pytest
 from conftest import ROOT, TOKEN
 
@@ -29,27 +28,22 @@ def test_the_client(run):
     assert names["solution"]["tables"] > 0
 
 
-def test_pulp(run, capsys):
-    run("PuLP")
-    assert capsys.readouterr().out == "Optimal 4.0 0.0 120.0\n"
+@pytest.mark.parametrize(
+    ("title", "printed"),
+    [
+        ("Without a cluster", "optimal 20.0 4.0 0.0"),
+        ("SciPy", "0 -20.0 [4. 0.]"),
+        ("PuLP", "optimal 4.0 0.0 120.0"),
+        ("Pyomo", "optimal 4.0 0.0"),
+        ("CVXPY", "optimal 20.0 [4. 0.]"),
+    ],
+)
+def test_what_the_examples_print(run, capsys, title, printed):
+    run(title)
+    assert capsys.readouterr().out == printed + "\n"
 
 
-def test_pyomo(run, client):
-    solve = run("Pyomo")["solve"]
-    model = pyo.ConcreteModel()
-    model.make = pyo.Var(["oak table", "oak_table"], domain=pyo.NonNegativeIntegers)
-    model.debt = pyo.Var(bounds=(None, -1.5))
-    model.bonus = pyo.Var(initialize=7)
-    model.bonus.fix()
-    x, y = model.make.values()
-    model.profit = pyo.Objective(expr=5 * x + 4 * y + model.debt + model.bonus + 100, sense=pyo.maximize)
-    model.wood = pyo.Constraint(expr=6 * x + 4 * y <= 24)
-    model.labour = pyo.Constraint(expr=(1, x + 2 * y, 6))
-
-    job = solve(model, client, time_limit=600)
-    assert (job.status, job.objective, pyo.value(model.profit)) == ("optimal", 125.5, 125.5)
-    assert (x.value, y.value, model.debt.value, model.bonus.value) == (4, 0, -1.5, 7)
-
-    model.too_much = pyo.Constraint(expr=x >= 5)
-    assert solve(model, client).status == "infeasible"
-    assert x.value is None
+def test_campaigns(run, client):
+    campaign = run("Campaigns")["campaign"]
+    assert (campaign.status, campaign.total, campaign.solved, campaign.wrong) == ("finished", 4, 4, 0)
+    client.delete_campaign(campaign)

@@ -3,15 +3,22 @@ import os
 import secrets
 import ssl
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from typing import Any
 from urllib.parse import quote
 
+from ._campaign import Campaign, Run, read_campaigns, read_run
+from ._request import Model, Options, Path, Start, option_texts, seconds, source, start_source
 from ._transport import Transport
 from ._types import Job, Solution, read_jobs, read_solution
-from ._upload import Upload
+from ._upload import Document, Upload
 
-_Path = str | os.PathLike[str]
+_DEFAULT_GAP = 1e-4
+# Seconds between looks at a campaign, which has no stream of events.
+_CAMPAIGN_POLL = 0.5
+# The time limit, in seconds, of a job that is only there to have its file read.
+_AT_ONCE = 0.001
 
 
 class Client:
@@ -25,7 +32,7 @@ class Client:
     """
 
     def __init__(
-        self, server: str | None = None, *, token: str | None = None, tls: _Path | ssl.SSLContext | None = None
+        self, server: str | None = None, *, token: str | None = None, tls: Path | ssl.SSLContext | None = None
     ) -> None:
         server = server or os.environ.get("COPPICE_SERVER") or "http://127.0.0.1:7420"
         token = os.environ.get("COPPICE_TOKEN", "") if token is None else token
@@ -39,13 +46,13 @@ class Client:
 
     def submit(
         self,
-        file: _Path,
+        file: Model,
         *,
         time_limit: float | None = None,
         gap: float | None = None,
         seed: int = 0,
-        options: Mapping[str, str | float | bool] | None = None,
-        start: _Path | Mapping[str, float] | None = None,
+        options: Options | None = None,
+        start: Start | None = None,
         priority: int = 0,
         slots: int | None = None,
         kind: str | None = None,
@@ -54,33 +61,29 @@ class Client:
     ) -> Job:
         """Sends a problem file, compressed or not, and returns the job once the cluster has stored it.
 
+        file is a path, or the content as bytes or as a text of several lines.
         time_limit is in seconds, gap is relative, and slots caps the slots that the job uses at once. start is a
         solution file, or a MIP's values by name. While a job with the same key exists, that job is returned. Without a
         key a random one is used, so that retries never make a second job.
         """
-        if time_limit is not None and not time_limit > 0:
-            raise ValueError(f"the time limit must be above zero, or None, not {time_limit}")
-        name = name or os.path.basename(file)
+        default_name, content = source(file)
+        name = name or default_name
         spec = {
             "name": name,
             "kind": kind,
             "key": key or secrets.token_hex(16),
-            "time_limit": None if time_limit is None or math.isinf(time_limit) else float(time_limit),
+            "time_limit": seconds(time_limit),
             "gap": None if gap is None else float(gap),
             "seed": int(seed),
             "priority": int(priority),
             "max_slots": None if slots is None else int(slots),
-            "options": {option: _option(value) for option, value in (options or {}).items()},
+            "options": option_texts(options),
         }
         with ExitStack() as files:
             upload = Upload(spec, files)
-            upload.add("file", name, os.fsdecode(file))
-            if isinstance(start, Mapping):
-                # The objective is recomputed. Its line keeps a start that is all zeros from being an empty file.
-                lines = (f"{variable} {float(value)!r}\n" for variable, value in start.items())
-                upload.add("start", "start", ("".join(lines) or "=obj= 0\n").encode())
-            elif start is not None:
-                upload.add("start", os.path.basename(start), start)
+            upload.add("file", name, content)
+            if start is not None:
+                upload.add("start", *start_source(start))
             return self._job("POST", "/v1/jobs", upload)
 
     def job(self, job: Job | str) -> Job:
@@ -109,9 +112,9 @@ class Client:
         """Returns a job once it has ended, in whatever way; see its status. In all else it is like watch."""
         return next(state for state in self.watch(job, timeout=timeout) if state.ended)
 
-    def solution(self, job: Job | str) -> Solution:
-        """Returns the best solution so far of a MIP, or raises NoSolutionError."""
-        return read_solution(self.solution_file(job))
+    def solution(self, job: Job | str, *, model: Model | None = None) -> Solution:
+        """Returns the best solution so far of a MIP, or raises NoSolutionError. Strict lookups need its model."""
+        return read_solution(self.solution_file(job), None if model is None else source(model)[1])
 
     def solution_file(self, job: Job | str) -> bytes:
         """Returns the solution file of a job of any kind, or the file that says that the job is infeasible."""
@@ -133,14 +136,122 @@ class Client:
         """Removes a job with its solution."""
         self._transport.call("DELETE", _route(job))
 
+    def start_campaign(
+        self,
+        campaign: str,
+        instances: Mapping[str, Model],
+        configs: Mapping[str, Mapping[str, Any]],
+        *,
+        seeds: Iterable[int] = (0,),
+        optima: Mapping[str, float] | None = None,
+        name: str | None = None,
+        priority: int = 0,
+    ) -> Campaign:
+        """Has the cluster solve every instance under every configuration with every seed.
+
+        campaign is an id of 1 to 32 small letters and digits; starting it again does only the runs that it lacks.
+        A configuration may have time_limit, gap, slots and options. The runs are judged against optima, by instance.
+        """
+        known = {label: {"status": "optimal", "objective": float(value)} for label, value in (optima or {}).items()}
+        if strays := known.keys() - instances.keys():
+            raise ValueError(f"optima names {sorted(strays)}, which are no instances")
+        settings = [_config(label, **config) for label, config in configs.items()]
+        described = [
+            {"name": label, "reference": known.get(label, {}), **self._describe(model)}
+            for label, model in instances.items()
+        ]
+        runs = [{"instance": i, "config": c, "seed": int(seed)} for seed in seeds for i in instances for c in configs]
+        plan = {
+            "name": name or campaign,
+            "priority": priority,
+            "instances": described,
+            "configs": settings,
+            "runs": runs,
+        }
+        route = _campaign_route(campaign)
+        missing = set(self._campaign("PUT", route, Document(plan)).raw.get("missing", ()))
+        for entry in described:
+            if entry["hash"] in missing:
+                missing.remove(entry["hash"])
+                file_name, content = source(instances[entry["name"]])
+                with ExitStack() as files:
+                    upload = Upload({"name": file_name, "kind": entry["kind"]}, files)
+                    upload.add("file", file_name, content)
+                    self._transport.call("POST", route + "/instances", upload)
+        return self.campaign(campaign)
+
+    def _describe(self, model: Model) -> dict[str, Any]:
+        """A plan names an instance by the hash of the problem as read, which only the cluster can compute."""
+        job = self.submit(model, time_limit=_AT_ONCE, slots=1)
+        self.delete(job)
+        return {"kind": job.raw["kind"], "sense": job.raw["sense"], **job.raw["instance"]}
+
+    def campaigns(self) -> list[Campaign]:
+        """Lists the campaigns, oldest first, without their runs."""
+        return read_campaigns(self._transport.call("GET", "/v1/campaigns"), listed=True)
+
+    def campaign(self, campaign: Campaign | str) -> Campaign:
+        """Returns a campaign as it stands, without its runs' histories."""
+        return self._campaign("GET", _campaign_route(campaign))
+
+    def wait_campaign(self, campaign: Campaign | str, *, timeout: float | None = None) -> Campaign:
+        """Returns a campaign once it has finished or is cancelled. After timeout seconds it raises TimeoutError."""
+        deadline = math.inf if timeout is None else time.monotonic() + timeout
+        while not (state := self.campaign(campaign)).ended:
+            if time.monotonic() >= deadline:
+                raise TimeoutError(f"the campaign did not end within {timeout} seconds; it goes on")
+            time.sleep(_CAMPAIGN_POLL)
+        return state
+
+    def campaign_run(self, campaign: Campaign | str, run: Run | str) -> Run:
+        """Returns a run, given it or its key, with its history."""
+        key = _segment(run.key if isinstance(run, Run) else run)
+        return read_run(self._transport.call("GET", f"{_campaign_route(campaign)}/runs/{key}"))
+
+    def campaign_report(self, campaign: Campaign | str) -> str:
+        """Returns the report of the runs so far, as HTML."""
+        return self._transport.call("GET", _campaign_route(campaign) + "/report").decode()
+
+    def cancel_campaign(self, campaign: Campaign | str) -> Campaign:
+        """Drops the runs in flight and starts no more. The recorded runs remain."""
+        return self._campaign("POST", _campaign_route(campaign) + "/cancel")
+
+    def delete_campaign(self, campaign: Campaign | str) -> None:
+        """Removes a campaign with its runs, jobs and instances."""
+        self._transport.call("DELETE", _campaign_route(campaign))
+
+    def _campaign(self, method: str, path: str, plan: Document | None = None) -> Campaign:
+        return read_campaigns(self._transport.call(method, path, plan))[0]
+
     def _job(self, method: str, path: str, upload: Upload | None = None) -> Job:
         return read_jobs(self._transport.call(method, path, upload))[0]
 
 
 def _route(job: Job | str) -> str:
+    return "/v1/jobs/" + _segment(job.id if isinstance(job, Job) else job)
+
+
+def _campaign_route(campaign: Campaign | str) -> str:
+    return "/v1/campaigns/" + _segment(campaign.id if isinstance(campaign, Campaign) else campaign)
+
+
+def _segment(text: str) -> str:
     """Escapes dots as well, so that no id can name another route."""
-    return "/v1/jobs/" + quote(job.id if isinstance(job, Job) else job, safe="").replace(".", "%2E")
+    return quote(text, safe="").replace(".", "%2E")
 
 
-def _option(value: str | float | bool) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)
+def _config(
+    name: str,
+    *,
+    time_limit: float | None = None,
+    gap: float = _DEFAULT_GAP,
+    slots: int = 1,
+    options: Options | None = None,
+) -> dict[str, object]:
+    return {
+        "name": name,
+        "time_limit": seconds(time_limit),
+        "gap": float(gap),
+        "slots": int(slots),
+        "options": option_texts(options),
+    }

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from urllib.parse import SplitResult, urlsplit
 
 from ._errors import CoppiceError, UnavailableError, refusal, unavailable
-from ._upload import Upload
+from ._upload import Body
 
 # In seconds. _PATIENCE covers a standby's taking over twice. A server that has never answered is most likely not there.
 _PATIENCE = 30.0
@@ -45,7 +45,7 @@ class Transport:
         self._turn = 0
         self._reached = False
 
-    def call(self, method: str, path: str, upload: Upload | None = None) -> bytes:
+    def call(self, method: str, path: str, upload: Body | None = None) -> bytes:
         """Returns the body of the reply. Every request of the API is safe to repeat."""
         failures: list[float] = []
         while True:
@@ -109,7 +109,7 @@ class Transport:
 
     @contextmanager
     def _exchange(
-        self, method: str, path: str, upload: Upload | None = None, deadline: float = math.inf
+        self, method: str, path: str, upload: Body | None = None, deadline: float = math.inf
     ) -> Iterator[tuple[http.client.HTTPResponse, socket.socket]]:
         """Makes a request once. Whatever another attempt might cure is an UnavailableError."""
         url = self._servers[self._turn % len(self._servers)]

@@ -7,6 +7,7 @@ import shutil
 import socket
 import ssl
 import tempfile
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, suppress
 from typing import IO
@@ -17,8 +18,46 @@ from ._errors import InputError
 _CHUNK = 1 << 18
 
 
-class Upload:
-    """A multipart form that is read from disk as it is sent, and can be sent any number of times."""
+class Body(ABC):
+    """The body of a request, which can be sent any number of times."""
+
+    @abstractmethod
+    def headers(self) -> dict[str, str]: ...
+
+    @abstractmethod
+    def _chunks(self) -> Iterator[bytes]: ...
+
+    def send(self, connection: socket.socket) -> None:
+        """Stops early if the server answers or hangs up, as it does at the first bad line. Its reply says why."""
+        # TLS has messages of its own, so there something to read need not be an answer.
+        answer = 0 if isinstance(connection, ssl.SSLSocket) else selectors.EVENT_READ
+        with selectors.DefaultSelector() as selector, suppress(ConnectionError, ssl.SSLError):
+            selector.register(connection, selectors.EVENT_WRITE | answer)
+            for chunk in self._chunks():
+                rest = memoryview(chunk)
+                while rest:
+                    if any(events & answer for _, events in selector.select()):
+                        return
+                    # A busy coordinator lets an upload wait for its turn, so a slow send is no outage.
+                    with suppress(TimeoutError):
+                        rest = rest[connection.send(rest) :]
+
+
+class Document(Body):
+    """A JSON object."""
+
+    def __init__(self, fields: Mapping[str, object]) -> None:
+        self._text = json.dumps(fields, allow_nan=False).encode()
+
+    def headers(self) -> dict[str, str]:
+        return {"Content-Type": "application/json", "Content-Length": str(len(self._text))}
+
+    def _chunks(self) -> Iterator[bytes]:
+        yield self._text
+
+
+class Upload(Body):
+    """A multipart form that is read from disk as it is sent."""
 
     def __init__(self, spec: Mapping[str, object], files: ExitStack) -> None:
         self._files = files
@@ -41,21 +80,6 @@ class Upload:
     def headers(self) -> dict[str, str]:
         length = sum(len(head) + size + 2 for head, _, size in self._parts) + len(self._closing)
         return {"Content-Type": f"multipart/form-data; boundary={self._boundary}", "Content-Length": str(length)}
-
-    def send(self, connection: socket.socket) -> None:
-        """Stops early if the server answers or hangs up, as it does at the first bad line. Its reply says why."""
-        # TLS has messages of its own, so there something to read need not be an answer.
-        answer = 0 if isinstance(connection, ssl.SSLSocket) else selectors.EVENT_READ
-        with selectors.DefaultSelector() as selector, suppress(ConnectionError, ssl.SSLError):
-            selector.register(connection, selectors.EVENT_WRITE | answer)
-            for chunk in self._chunks():
-                rest = memoryview(chunk)
-                while rest:
-                    if any(events & answer for _, events in selector.select()):
-                        return
-                    # A busy coordinator lets an upload wait for its turn, so a slow send is no outage.
-                    with suppress(TimeoutError):
-                        rest = rest[connection.send(rest) :]
 
     def _chunks(self) -> Iterator[bytes]:
         for head, content, left in self._parts:

@@ -1,37 +1,36 @@
-"""A solver for PuLP: problem.solve(Coppice(server=...))."""
+"""A solver for PuLP 3 and 4: problem.solve(Coppice(local=True)), or Coppice(server=...)."""
 
 import copy
 import math
 import os
 import ssl
 import sys
-import tempfile
-import time
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+import warnings
+from contextlib import ExitStack
 from typing import Any
 
 import pulp
 
-from . import Client, CoppiceError, Job
+from ._client import Client
+from ._errors import CoppiceError
+from ._linear import Column, Linear, Row, Runner
+from ._request import Options, Path
+from ._types import Job
 
 __all__ = ["Coppice"]
 
-_PROVEN = {
-    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-}
-_RELATIONS = {pulp.LpConstraintLE: "<=", pulp.LpConstraintEQ: "=", pulp.LpConstraintGE: ">="}
-# Seconds between lines of progress in which only the bound has moved.
-_QUIET = 5.0
+# PuLP 4 returns statistics from a solve, where PuLP 3 keeps a status in the problem.
+_PULP_4 = hasattr(pulp, "LpSolveStatus")
+# The name of each status in PuLP 4. PuLP 3 has only those of a proof.
+_PROVEN = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
+_STATUS = {**_PROVEN, "time_limit": "TimeLimit", "cancelled": "Interrupted"}
 
 
 class Coppice(pulp.LpSolver):
-    """Solves a problem on a cluster. server, token and tls are those of coppice.Client; threads caps the job's slots.
+    """Solves a problem on a cluster, or with local=True on this machine. threads caps the job's slots.
 
-    The status is Optimal only with a proof. A run that ends without one is Not Solved; if it has a solution, the values
-    are filled in and sol_status is LpSolutionIntegerFeasible. Afterwards job holds the result, with bound and gap.
+    server, token and tls are those of coppice.Client. The status is Optimal only with a proof. A run that ends without
+    one fills in the values of its best solution, if it has any. Afterwards job holds the result, with bound and gap.
     """
 
     name = "Coppice"
@@ -41,16 +40,19 @@ class Coppice(pulp.LpSolver):
         server: str | None = None,
         *,
         token: str | None = None,
-        tls: str | os.PathLike[str] | ssl.SSLContext | None = None,
+        tls: Path | ssl.SSLContext | None = None,
+        local: bool = False,
         mip: bool = True,
         msg: bool = True,
         timeLimit: float | None = None,
         gapRel: float | None = None,
+        gapAbs: float | None = None,
+        logPath: Path | None = None,
         warmStart: bool = False,
         threads: int | None = None,
         seed: int = 0,
         priority: int = 0,
-        options: Mapping[str, str | float | bool] | None = None,
+        options: Options | None = None,
     ) -> None:
         super().__init__(
             mip=mip,
@@ -58,121 +60,130 @@ class Coppice(pulp.LpSolver):
             timeLimit=timeLimit,
             options=dict(options or {}),
             gapRel=gapRel,
+            gapAbs=gapAbs,
+            logPath=None if logPath is None else os.fspath(logPath),
             warmStart=warmStart,
             threads=threads,
             seed=seed,
             priority=priority,
         )
-        self.client = Client(server, token=token, tls=tls)
-        self.job: Job | None = None
+        if gapAbs:
+            warnings.warn("Coppice has no absolute gap, so it goes on until gapRel is met", stacklevel=2)
+        self._runner = Runner(server, token, tls, local)
+
+    @property
+    def client(self) -> Client | None:
+        """The cluster's client, or None for a local solver."""
+        return self._runner.client
+
+    @client.setter
+    def client(self, client: Client | None) -> None:
+        self._runner.client = client
+
+    @property
+    def job(self) -> Job | None:
+        return self._runner.job
 
     def available(self) -> bool:
-        """Whether the cluster answers and takes the token."""
-        with suppress(CoppiceError):
-            self.client.jobs()
-            return True
-        return False
+        """Whether the program is there, or the cluster answers and takes the token."""
+        return self._runner.available()
 
     def copy(self) -> "Coppice":
         twin = copy.copy(self)
         twin.options, twin.optionsDict = dict(self.options), dict(self.optionsDict)
+        twin._runner = copy.copy(self._runner)
         return twin
 
-    def actualSolve(self, lp: pulp.LpProblem) -> int:
-        if lp.sos1 or lp.sos2:
+    def actualSolve(self, lp: pulp.LpProblem) -> Any:
+        if lp.has_sos() if _PULP_4 else lp.sos1 or lp.sos2:
             raise pulp.PulpSolverError("Coppice does not solve problems with special ordered sets")
-        variables = list(lp.variables())
-        self.job = None
-        lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
-        try:
-            job = self._follow(self._submit(lp, variables))
-            values = None if job.objective is None else self.client.solution(job)
-        except CoppiceError as error:
-            raise pulp.PulpSolverError(f"Coppice: {error}") from error
-        for j, variable in enumerate(variables):
-            variable.varValue = None if values is None else values[f"x{j}"]
-        for constraint in _constraints(lp):
-            constraint.slack = None if values is None else -constraint.value()
-        found = pulp.LpSolutionNoSolutionFound if values is None else pulp.LpSolutionIntegerFeasible
-        lp.assignStatus(*_PROVEN.get(job.status, (pulp.LpStatusNotSolved, found)))
+        if _PULP_4:
+            began = pulp.apis.core.clocks()
+            job = self._solve(lp, lp.exported_variables())
+            status = pulp.LpSolveStatus[_STATUS.get(job.status, "Stopped")]
+            result = self.buildStats(lp, status, job.solution is not None, start=began, best_bound=job.bound)
+        else:
+            lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+            job = self._solve(lp, list(lp.variables()))
+            if proof := _PROVEN.get(job.status):
+                lp.assignStatus(getattr(pulp, "LpStatus" + proof), getattr(pulp, "LpSolution" + proof))
+            elif job.solution is not None:
+                lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
+            result = int(lp.status)
         if job.status == "failed":
             raise pulp.PulpSolverError(f"Coppice: job {job.id} failed: {job.reason}")
-        return int(lp.status)
+        return result
 
-    def _submit(self, lp: pulp.LpProblem, variables: list[pulp.LpVariable]) -> Job:
+    def _solve(self, lp: pulp.LpProblem, variables: list[pulp.LpVariable]) -> Job:
+        model = _translate(lp, variables, self.mip, self.optionsDict["warmStart"])
+        try:
+            job = self._run(model)
+        except CoppiceError as error:
+            raise pulp.PulpSolverError(f"Coppice: {error}") from error
+        values = model.values(job)
+        for j, variable in enumerate(variables):
+            variable.varValue = None if values is None else values[j]
+            _forget(variable, "dj")
+        for constraint in _constraints(lp).values():
+            _forget(constraint, "pi")
+            if values is None:
+                _forget(constraint, "slack")
+            else:
+                constraint.slack = -constraint.value()
+        return job
+
+    def _run(self, model: Linear) -> Job:
         settings = self.optionsDict
-        start = {f"x{j}": v.varValue for j, v in enumerate(variables) if v.varValue is not None}
-        with tempfile.TemporaryDirectory(prefix="coppice-") as folder:
-            path = os.path.join(folder, "model.lp")
-            with open(path, "w", encoding="ascii") as file:
-                file.writelines(_write(lp, variables, self.mip))
-            return self.client.submit(
-                path,
-                name=str(lp.name)[:200],
-                kind="mip",
+        with ExitStack() as files:
+            streams = [sys.stderr] if self.msg else []
+            if path := settings.get("logPath"):
+                streams.append(files.enter_context(open(path, "w", encoding="utf-8")))
+
+            def log(line: str) -> None:
+                for stream in streams:
+                    print(line, end="", file=stream, flush=True)
+
+            return self._runner.solve(
+                model,
+                log,
                 time_limit=self.timeLimit,
                 gap=settings.get("gapRel"),
                 seed=settings["seed"],
                 priority=settings["priority"],
                 slots=settings.get("threads"),
                 options=self.options,
-                start=start if settings["warmStart"] and start else None,
             )
 
-    def _follow(self, job: Job) -> Job:
-        self.job = job
-        shown, shown_at = None, 0.0
-        try:
-            for state in self.client.watch(job):
-                self.job = job = state
-                news = (job.status, job.objective, job.reason)
-                if self.msg and (news != shown or time.monotonic() > shown_at + _QUIET):
-                    shown, shown_at = news, time.monotonic()
-                    print(_progress(job), file=sys.stderr, flush=True)
-        except KeyboardInterrupt:
-            # Only this call knows which variable is which, so the job is of no use without it.
-            with suppress(CoppiceError):
-                self.job = self.client.cancel(job)
-            raise
-        if self.msg:
-            for warning in job.warnings:
-                print("warning:", warning, file=sys.stderr)
-        return job
+
+def _forget(part: Any, attribute: str) -> None:
+    """Removes what an earlier solve left. PuLP 4 does not let a number become None again, so there it becomes NaN."""
+    setattr(part, attribute, None)
+    if getattr(part, attribute) is not None:
+        setattr(part, attribute, math.nan)
 
 
-def _progress(job: Job) -> str:
-    objective, bound = ("-" if value is None else f"{value:.12g}" for value in (job.objective, job.bound))
-    gap = "-" if job.gap is None else f"{100 * job.gap:.3g}%"
-    line = f"{job.id} {job.seconds:7.1f}s  {job.status}  objective {objective}  bound {bound}  gap {gap}  {job.reason}"
-    return line.rstrip()
+def _constraints(lp: pulp.LpProblem) -> dict[Any, Any]:
+    """Older versions of PuLP have a dictionary by name where newer ones have a method."""
+    return dict(enumerate(lp.constraints())) if callable(lp.constraints) else dict(lp.constraints)
 
 
-def _constraints(lp: pulp.LpProblem) -> list[Any]:
-    """Older versions of PuLP have a dictionary where newer ones have a method."""
-    return list(lp.constraints() if callable(lp.constraints) else lp.constraints.values())
+def _identity(variable: pulp.LpVariable) -> int:
+    """Names need not be unique, and PuLP 4 makes a new object each time that it hands out a variable."""
+    return int(variable.id) if _PULP_4 else id(variable)
 
 
-def _write(lp: pulp.LpProblem, variables: list[pulp.LpVariable], mip: bool) -> Iterator[str]:
-    """Yields the problem in LP format, with variable j named xj.
-
-    PuLP's own writers round numbers, leave out the objective's constant, and pass on names that a file cannot hold.
-    """
-    names = {id(variable): f"x{j}" for j, variable in enumerate(variables)}
-    costs = {id(variable): cost for variable, cost in lp.objective.items()}
-    yield "Maximize\n" if lp.sense == pulp.LpMaximize else "Minimize\n"
-    # Every variable is named here, so that none appears only among the bounds.
-    yield " objective:"
-    yield from (f" {float(costs.get(key, 0)):+} {name}" for key, name in names.items())
-    yield f" {float(lp.objective.constant):+}\nSubject To\n"
-    for i, constraint in enumerate(_constraints(lp)):
-        terms = "".join(f" {float(factor):+} {names[id(variable)]}" for variable, factor in constraint.items())
-        yield f" c{i}:{terms or ' 0 x0'} {_RELATIONS[constraint.sense]} {-float(constraint.constant)}\n"
-    yield "Bounds\n"
-    for j, variable in enumerate(variables):
-        lower = -math.inf if variable.lowBound is None else float(variable.lowBound)
-        upper = math.inf if variable.upBound is None else float(variable.upBound)
-        yield f" {lower} <= x{j} <= {upper}\n"
-    if mip:
-        yield "Generals\n"
-        yield from (f" x{j}\n" for j, variable in enumerate(variables) if variable.cat == pulp.LpInteger)
-    yield "End\n"
+def _translate(lp: pulp.LpProblem, variables: list[pulp.LpVariable], mip: bool, warm: bool) -> Linear:
+    """PuLP's own writers round numbers, leave out the objective's constant, and pass on names that no file can hold."""
+    numbers = {_identity(variable): j for j, variable in enumerate(variables)}
+    costs = {_identity(variable): cost for variable, cost in lp.objective.items()}
+    columns = []
+    for v in variables:
+        cost, integer = costs.get(_identity(v), 0), mip and v.cat == pulp.LpInteger
+        columns.append(Column(v.name, cost, v.lowBound, v.upBound, integer, start=v.varValue if warm else None))
+    rows = []
+    for key, constraint in _constraints(lp).items():
+        terms = [(numbers[_identity(variable)], factor) for variable, factor in constraint.items()]
+        lower = None if constraint.sense == pulp.LpConstraintLE else -constraint.constant
+        upper = None if constraint.sense == pulp.LpConstraintGE else -constraint.constant
+        rows.append(Row(constraint.name or str(key), terms, lower, upper))
+    return Linear(str(lp.name), columns, rows, lp.sense == pulp.LpMaximize, lp.objective.constant)
