@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// stallingSteps is the number of steps without progress, in one solve, after which the costs are perturbed.
-	stallingSteps = 12
+	stallingSteps = 30
 	// cyclingSteps is the number of such steps in a row after which they are perturbed once more.
 	cyclingSteps = 2000
 	// leastWeight keeps an updated steepest edge weight positive.
@@ -68,7 +68,7 @@ func (r *run) dual(cutoff float64) Status {
 
 		q := entering.variable
 		rowPivot := sign * float64(entering.direction) * entering.size
-		pivot := r.computeColumn(q, leaving)
+		pivot := r.computeColumnAndProducts(q, leaving)
 		disagree := math.Abs(pivot-rowPivot) > pivotAgreement*math.Abs(pivot)
 		if updated && (disagree || entering.size < smallPivot) {
 			doubt = true
@@ -125,13 +125,8 @@ func (lp *LP) chooseLeaving() int32 {
 			position := lowest(word, set)
 			b := at(basics, position)
 			seen++
-			excess := b.lower - b.value
-			if above := b.value - b.upper; above > excess {
-				excess = above
-			}
-			if excess <= 0 {
-				lp.infeasible.remove(position)
-			} else if excess*excess > bestScore*b.weight || best < 0 {
+			excess := max(b.lower-b.value, b.value-b.upper)
+			if excess*excess > bestScore*b.weight || best < 0 {
 				best, bestScore = position, excess*excess/b.weight
 			}
 		}
@@ -142,7 +137,7 @@ func (lp *LP) chooseLeaving() int32 {
 
 // solveInverseRow computes a position's row of the basis' inverse, and returns its squared norm.
 func (lp *LP) solveInverseRow(position int32) (weight float64) {
-	lp.space.add(lp.factor.slot[position], 1)
+	lp.space.addPosition(lp.factor, position, 1)
 	lp.space.backwardUpper(lp.factor)
 	lp.partialRow = lp.space.peek(lp.partialRow)
 	lp.inverseRow = lp.space.finishBackward(lp.factor, lp.inverseRow)
@@ -160,18 +155,55 @@ func (lp *LP) computeInverseRow(position int32) bool {
 	return !(b.weight > weightError*believed)
 }
 
-// computeColumn computes a variable's column of the tableau, and returns its element at the given position.
-func (lp *LP) computeColumn(j, position int32) (element float64) {
-	f, dense := lp.factor, lp.columnDensity.dense()
+// computeSpike leaves a variable's column in the workspace, half solved, and lists it.
+func (lp *LP) computeSpike(j int32) {
 	lp.addColumnTo(j, 1)
-	lp.space.forwardLower(f)
+	lp.space.forwardLower(lp.factor)
 	lp.spike = lp.space.peek(lp.spike)
-	lp.space.forwardUpper(f, dense)
-	if position >= 0 {
-		element = lp.space.x[f.slot[position]]
+}
+
+// computeColumn computes a variable's column of the tableau.
+func (lp *LP) computeColumn(j int32) {
+	lp.computeSpike(j)
+	lp.column = lp.space.finishForward(lp.factor, &lp.columnDensity, lp.column)
+}
+
+// computeProducts solves for inverseRow, as the steepest edge recurrence needs.
+func (lp *LP) computeProducts() {
+	f, dense := lp.factor, lp.weightDensity.dense()
+	lp.space.addRows(f, 1, lp.inverseRow)
+	lp.space.forwardLower(f)
+	// Each nonzero in a column's slot makes about one more in a logical's.
+	lp.weightDensity.note(2*lp.space.forwardUpper(f, dense), f.size)
+	for p, e := range lp.column {
+		lp.products[p] = *at(lp.space.x, *at(f.slot, e.index))
 	}
-	lp.column = lp.space.take(f.position, dense, lp.column)
+	lp.space.discard(dense)
+}
+
+// computeColumnAndProducts does both, in one sweep if they are dense, and returns the column's element at a position.
+func (lp *LP) computeColumnAndProducts(j, position int32) (element float64) {
+	f, space := lp.factor, &lp.space
+	if lp.columnDensity+lp.weightDensity < sweepShare {
+		lp.computeColumn(j)
+		lp.computeProducts()
+		if place := placeOf(lp.column, position); place >= 0 {
+			element = lp.column[place].value
+		}
+		return element
+	}
+	lp.computeSpike(j)
+	space.moveToLane(0)
+	space.addRows(f, 1, lp.inverseRow)
+	space.forwardLower(f)
+	space.moveToLane(1)
+	space.sweepUpper(f)
+	slot := f.slot[position]
+	element = space.pairs[slot][0] * f.inverse[slot]
+	var products int
+	lp.column, products = space.takePairs(f, lp.column, lp.products)
 	lp.columnDensity.note(len(lp.column), f.size)
+	lp.weightDensity.note(products, f.size)
 	return element
 }
 
@@ -190,14 +222,13 @@ func (lp *LP) rowIsAccurate(excess float64) bool {
 }
 
 // exchange makes the pivot: variable q takes the given position, whose variable comes to rest at bound.
-// It needs the inverse row, the pivot row and the column.
+// It needs the inverse row, the pivot row, the column and the products.
 func (lp *LP) exchange(q, position int32, pivot, bound float64) {
 	leaving, b := lp.head[position], &lp.basics[position]
 	step := (b.value - bound) / pivot
 	value := lp.restingValue(q) + step
 	lp.objective += lp.reduced[q] * step
-	lp.stepBasics(step, lp.column)
-	lp.updateWeights(position, pivot)
+	lp.updateBasics(position, step, pivot)
 
 	dualStep := lp.reduced[q] / pivot
 	if dualStep != 0 {
@@ -223,25 +254,19 @@ func (lp *LP) exchange(q, position int32, pivot, bound float64) {
 	lp.space.work += perIteration
 }
 
-// updateWeights applies the steepest edge recurrence.
-func (lp *LP) updateWeights(position int32, pivot float64) {
-	f, dense := lp.factor, lp.weightDensity.dense()
-	lp.space.addRows(f, 1, lp.inverseRow)
-	lp.space.forwardLower(f)
-	nonzeros := lp.space.forwardUpper(f, dense)
-	lp.weightDensity.note(nonzeros, f.size-f.logicals+f.logicals/4)
-
+// updateBasics takes a step along the column, and applies the steepest edge recurrence.
+func (lp *LP) updateBasics(position int32, step, pivot float64) {
 	weight, twice := lp.basics[position].weight/(pivot*pivot), 2/pivot
-	basics, products, slots := lp.basics, lp.space.x, f.slot
-	for _, e := range lp.column {
+	basics, infeasible, products := lp.basics, lp.infeasible, lp.products[:len(lp.column)]
+	for p, e := range lp.column {
 		b := at(basics, e.index)
-		updated := b.weight + e.value*(e.value*weight-twice**at(products, *at(slots, e.index)))
+		value, updated := b.value-step*e.value, b.weight+e.value*(e.value*weight-twice*products[p])
 		if !(updated > leastWeight) {
 			updated = leastWeight
 		}
-		b.weight = updated
+		b.value, b.weight = value, updated
+		infeasible.set(e.index, oneIf(value < b.lower)|oneIf(value > b.upper))
 	}
 	basics[position].weight = max(weight, leastWeight)
-	lp.space.discard(dense)
-	lp.space.work += int64(2*len(lp.column) + 2*len(lp.inverseRow))
+	lp.space.work += int64(4*len(lp.column) + 4*len(lp.inverseRow))
 }

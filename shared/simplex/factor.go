@@ -23,7 +23,9 @@ type factor struct {
 	position, slot []int32
 	inverse        []float64
 
-	// lower and upper are by columns. upper has the spikes too, which upperByRows lacks.
+	dead bitset
+
+	// lower and upper are by columns. Each column of U is divided by its pivot. upper has the spikes too, which upperByRows lacks.
 	lower, lowerByRows, upper, upperByRows lines
 	// hasLower and hasLowerRow are the slots whose line of L is not empty.
 	hasLower, hasLowerRow bitset
@@ -48,13 +50,14 @@ type update struct {
 func (f *factor) slots() int32 { return f.size + int32(len(f.updates)) }
 
 // worn reports whether a new factorisation would pay: once the updates have cost as much as one does, the mean cost of an
-// iteration starts to rise. It looks the given number of iterations ahead.
+// iteration starts to rise. Half of that measures better, as their entries are dearer than they count. It looks
+// the given number of iterations ahead.
 func (f *factor) worn(ahead int) bool {
 	count := len(f.updates)
 	if count+ahead >= maxUpdates {
 		return count > 0
 	}
-	return count >= minUpdates && f.updates[count-1].overhead+int64(ahead)*f.updateEntries() > f.cost
+	return count >= minUpdates && f.updates[count-1].overhead+int64(ahead)*f.updateEntries() > f.cost/2
 }
 
 // updateEntries is the work that the updates add to one iteration. Etas take part in three solves, and spikes in about two.
@@ -76,7 +79,7 @@ func (f *factor) replace(position int32, spike, row []entry, pivot float64) {
 	f.etas.close()
 	for _, e := range spike {
 		if e.index != killed {
-			f.upper.push(e.index, e.value)
+			f.upper.entries = append(f.upper.entries, entry{index: e.index, twin: f.slots(), value: e.value * inverse / pivot})
 		}
 	}
 	f.upper.close()
@@ -89,6 +92,7 @@ func (f *factor) replace(position int32, spike, row []entry, pivot float64) {
 	f.position = append(f.position, position)
 	f.inverse = append(f.inverse, inverse/pivot)
 	f.inverse[killed] = 0
+	f.dead.add(killed)
 	f.updates = append(f.updates, update{killed: killed, inverse: inverse, overhead: overhead})
 }
 
@@ -97,6 +101,7 @@ func (f *factor) rewind(keep int) {
 	for t := len(f.updates) - 1; t >= keep; t-- {
 		u := f.updates[t]
 		f.inverse[u.killed] = u.inverse
+		f.dead.remove(u.killed)
 		f.slot[f.position[u.killed]] = u.killed
 	}
 	slots := int(f.size) + keep

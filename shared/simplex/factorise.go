@@ -113,11 +113,17 @@ func (z *factoriser) findSingletons(counts, slots []int32) {
 	}
 }
 
+func (z *factoriser) popSingleton() int32 {
+	last := z.stack[len(z.stack)-1]
+	z.stack = z.stack[:len(z.stack)-1]
+	return last
+}
+
 func (z *factoriser) pivotColumnSingletons() {
 	f := z.f
 	z.findSingletons(z.colCount, f.slot)
-	for next := 0; next < len(z.stack); next++ {
-		position := z.stack[next]
+	for len(z.stack) > 0 {
+		position := z.popSingleton()
 		for _, e := range z.column(position) {
 			if f.slotOfRow[e.index] >= 0 || math.Abs(e.value) < leastPivot {
 				continue
@@ -137,8 +143,8 @@ func (z *factoriser) pivotColumnSingletons() {
 func (z *factoriser) pivotRowSingletons() {
 	f := z.f
 	z.findSingletons(z.rowCount, f.slotOfRow)
-	for next := 0; next < len(z.stack); next++ {
-		row := z.stack[next]
+	for len(z.stack) > 0 {
+		row := z.popSingleton()
 		for _, position := range z.pattern(row) {
 			if f.slot[position] < 0 {
 				z.pivotRowSingleton(row, position)
@@ -192,7 +198,13 @@ func (z *factoriser) assemble(singletons int32) {
 			f.upper.entries = append(f.upper.entries, z.kernel.upperOf(position)...)
 		}
 		f.upper.close()
+		line := f.upper.line(k)
+		for p := range line {
+			line[p].twin = k
+			line[p].value *= f.inverse[k]
+		}
 	}
+	f.dead = zeroed(f.dead, words(int(f.size)+maxUpdates))
 	f.lowerByRows.transpose(&f.lower)
 	f.upperByRows.transpose(&f.upper)
 	f.hasLower, f.hasLowerRow = zeroed(f.hasLower, words(int(f.size))), zeroed(f.hasLowerRow, words(int(f.size)))

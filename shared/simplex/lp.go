@@ -97,7 +97,7 @@ type iterate struct {
 	reduced []float64
 	head    []int32
 	basics  []basic
-	// infeasible has at least the positions whose value is out of bounds.
+	// infeasible has the positions whose value is out of bounds.
 	infeasible bitset
 	factor     *factor
 	// objective is that of the basic solution under the working costs, scaled and without the offset.
@@ -111,6 +111,8 @@ type scratch struct {
 	// inverseRow is the leaving position's row of the basis' inverse, and pivotRow that times the matrix, by variable.
 	// partialRow and spike are what the factor's update needs. column is the entering column of the tableau, by position.
 	inverseRow, pivotRow, partialRow, spike, column, change []entry
+	// products has, beside each entry of column, that position's row of the basis' inverse times inverseRow.
+	products []float64
 	// sums is all zero between uses.
 	sums       []float64
 	summed     bitset
@@ -171,6 +173,7 @@ func (lp *LP) fitScratch() {
 	slots := m + maxUpdates + 1
 	lp.inverseRow, lp.partialRow = resized(lp.inverseRow, slots), resized(lp.partialRow, slots)
 	lp.spike, lp.column, lp.change = resized(lp.spike, slots), resized(lp.column, slots), resized(lp.change, slots)
+	lp.products = resized(lp.products, slots)
 	lp.pivotRow, lp.candidates = resized(lp.pivotRow, n+m+1), resized(lp.candidates, n+m+1)
 	if len(lp.sums) < max(n, m) {
 		lp.sums = make([]float64, max(n, m+m/8))
@@ -251,7 +254,7 @@ func (lp *LP) bind(position int32) {
 	const relative = 1e-13
 	b.lower = lp.lower[j] - (tolerance + relative*math.Abs(lp.lower[j]))
 	b.upper = lp.upper[j] + (tolerance + relative*math.Abs(lp.upper[j]))
-	if !lp.resized && (b.value < b.lower || b.value > b.upper) {
-		lp.infeasible.add(position)
+	if !lp.resized {
+		lp.infeasible.set(position, oneIf(b.value < b.lower || b.value > b.upper))
 	}
 }

@@ -1,8 +1,6 @@
 package simplex
 
 import (
-	"math"
-
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -155,7 +153,7 @@ func (lp *LP) computePivotRow() {
 		for j := range n {
 			value := *at(sums, j)
 			*at(row, count) = entry{index: j, value: value}
-			count += oneIf(math.Abs(value) > negligible) & int32(*at(states, j))
+			count += oneIf(significant(value)) & int32(*at(states, j))
 		}
 		clear(sums[:n])
 	} else {
@@ -168,7 +166,7 @@ func (lp *LP) computePivotRow() {
 				value := *at(sums, j)
 				*at(sums, j) = 0
 				*at(row, count) = entry{index: j, value: value}
-				count += oneIf(math.Abs(value) > negligible) & int32(*at(states, j))
+				count += oneIf(significant(value)) & int32(*at(states, j))
 			}
 		}
 		clear(lp.summed)

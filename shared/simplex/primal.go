@@ -25,7 +25,7 @@ func (r *run) primal() Status {
 			return Interrupted
 		}
 		direction := math.Copysign(1, -r.reduced[q])
-		r.computeColumn(q, -1)
+		r.computeColumn(q)
 		blocking, step := r.primalRatioTest(direction)
 		updated := len(r.factor.updates) > 0
 		switch span := r.upper[q] - r.lower[q]; {
@@ -48,6 +48,7 @@ func (r *run) primal() Status {
 		leaving := r.head[position]
 		r.basics[position].weight = r.solveInverseRow(position)
 		r.computePivotRow()
+		r.computeProducts()
 		place := placeOf(r.pivotRow, q)
 		if updated && (place < 0 || math.Abs(r.pivotRow[place].value-pivot) > pivotAgreement*math.Abs(pivot)) {
 			doubt = true

@@ -32,7 +32,8 @@ func (lp *LP) ratioTest(sign, slope float64) (entering candidate, flips []candid
 	step := lp.harrisStep(list)
 	// Most tests end in the first group. The others first narrow the list to the steps that the slope can last for.
 	end, drop := lp.gather(list, 0, step)
-	groups := append(lp.groups[:0], 0, end)
+	groups := lp.groups[:0]
+	groups = append(groups, 0, end)
 	if drop < slope {
 		list = lp.window(list, end, step, slope-drop)
 	}

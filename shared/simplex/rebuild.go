@@ -69,7 +69,7 @@ func (lp *LP) computeValues() {
 func (lp *LP) computeDuals() {
 	for position, j := range lp.head {
 		if cost := lp.working[j]; cost != 0 {
-			lp.space.add(lp.factor.slot[position], cost)
+			lp.space.addPosition(lp.factor, int32(position), cost)
 		}
 	}
 	lp.space.backwardUpper(lp.factor)
@@ -138,7 +138,7 @@ func (lp *LP) stepBasics(step float64, column []entry) {
 		b := at(basics, e.index)
 		value := b.value - step*e.value
 		b.value = value
-		*at(infeasible, e.index>>6) |= uint64(oneIf(value < b.lower)|oneIf(value > b.upper)) << (e.index & 63)
+		infeasible.set(e.index, oneIf(value < b.lower)|oneIf(value > b.upper))
 	}
 	lp.space.work += int64(2 * len(column))
 }

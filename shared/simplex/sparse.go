@@ -8,7 +8,7 @@ import (
 // entry is a nonzero of a sparse vector.
 type entry struct {
 	index int32
-	// twin is the place of the same nonzero in the matrix's other orientation. Vectors leave it unused.
+	// twin is the place of the same nonzero in the matrix's other orientation. In U it is the entry's column.
 	twin  int32
 	value float64
 }
@@ -64,6 +64,12 @@ func words(size int) int { return size>>6 + 1 }
 func (b bitset) add(i int32)    { *at(b, i>>6) |= 1 << (i & 63) }
 func (b bitset) remove(i int32) { *at(b, i>>6) &^= 1 << (i & 63) }
 
+// set adds an index if member is 1, and removes it if that is 0.
+func (b bitset) set(i, member int32) {
+	word := at(b, i>>6)
+	*word = *word&^(1<<(i&63)) | uint64(member)<<(i&63)
+}
+
 func lowest(word int, set uint64) int32  { return int32(word<<6 + bits.TrailingZeros64(set)) }
 func highest(word int, set uint64) int32 { return int32(word<<6 + bits.Len64(set) - 1) }
 
@@ -100,6 +106,9 @@ func dot(x []float64, line []entry) float64 {
 	}
 	return even + odd
 }
+
+// significant reports whether a value is more than negligible. A square is quicker than math.Abs.
+func significant(value float64) bool { return value*value > negligible*negligible }
 
 // oneIf compiles to no branch. Loops that keep about half of what they see count with it.
 func oneIf(condition bool) int32 {

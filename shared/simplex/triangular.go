@@ -1,9 +1,10 @@
 package simplex
 
-import "math"
-
 // denseShare is the share of nonzeros in a result from which walking every slot beats keeping track of them.
 const denseShare = 0.25
+
+// lineWork is what starting on a line costs, in entries: mostly a mispredicted branch.
+const lineWork = 8
 
 // workspace is the right-hand side of a solve with a factor, by slots. It is all zero between solves.
 //
@@ -12,6 +13,8 @@ const denseShare = 0.25
 type workspace struct {
 	x     []float64
 	marks bitset
+	// pairs holds the two right-hand sides of a sweep.
+	pairs []pair
 	// work counts the entries that solves have touched.
 	work int64
 }
@@ -28,6 +31,7 @@ func (d *density) note(nonzeros int, size int32) {
 
 func (w *workspace) resize(rows int) {
 	w.x = zeroed(w.x, rows+maxUpdates+1)
+	w.pairs = zeroed(w.pairs, rows+maxUpdates+1)
 	w.marks = zeroed(w.marks, words(rows+maxUpdates+1))
 }
 
@@ -35,6 +39,12 @@ func (w *workspace) resize(rows int) {
 func (w *workspace) add(slot int32, value float64) {
 	*at(w.x, slot) += value
 	w.marks.add(slot)
+}
+
+// addPosition puts a value into the right-hand side of a backward solve.
+func (w *workspace) addPosition(f *factor, position int32, value float64) {
+	slot := f.slot[position]
+	w.add(slot, value*f.inverse[slot])
 }
 
 // addRows adds a multiple of a vector that is indexed by rows.
@@ -54,10 +64,10 @@ func (w *workspace) forwardLower(f *factor) {
 		for waiting := f.hasLower[word]; marks[word]&waiting != 0; {
 			k := lowest(word, marks[word]&waiting)
 			waiting &^= 1 << (k & 63)
-			if value := *at(x, k); math.Abs(value) > negligible {
+			if value := *at(x, k); significant(value) {
 				line := f.lower.line(k)
 				subtractMarking(x, marks, value, line)
-				work += len(line) + 2
+				work += len(line) + lineWork
 			}
 		}
 	}
@@ -65,7 +75,7 @@ func (w *workspace) forwardLower(f *factor) {
 		killed := at(x, f.updates[t].killed)
 		value := *killed - dot(x, f.etas.line(t))
 		*killed = 0
-		if math.Abs(value) > negligible {
+		if significant(value) {
 			*at(x, f.size+t) = value
 			marks.add(f.size + t)
 		}
@@ -81,7 +91,7 @@ func (w *workspace) peek(buffer []entry) []entry {
 			k := lowest(word, set)
 			value := *at(x, k)
 			*at(buffer, count) = entry{index: k, value: value}
-			count += oneIf(math.Abs(value) > negligible)
+			count += oneIf(significant(value))
 		}
 	}
 	return buffer[:count]
@@ -93,12 +103,12 @@ func (w *workspace) forwardUpper(f *factor, dense bool) (nonzeros int) {
 	x, marks, inverse, work := w.x, w.marks, f.inverse, 0
 	if dense {
 		for k := f.slots() - 1; k >= f.logicals; k-- {
-			value := *at(x, k) * *at(inverse, k)
-			*at(x, k) = value
-			if math.Abs(value) > negligible {
+			value := *at(x, k)
+			*at(x, k) = value * *at(inverse, k)
+			if significant(*at(x, k)) {
 				line := f.upper.line(k)
 				subtract(x, value, line)
-				work += len(line)
+				work += len(line) + lineWork
 				nonzeros++
 			}
 		}
@@ -113,12 +123,12 @@ func (w *workspace) forwardUpper(f *factor, dense bool) (nonzeros int) {
 				break
 			}
 			waiting = 1<<(k&63) - 1
-			value := *at(x, k) * *at(inverse, k)
-			*at(x, k) = value
-			if math.Abs(value) > negligible {
+			value := *at(x, k)
+			*at(x, k) = value * *at(inverse, k)
+			if significant(*at(x, k)) {
 				line := f.upper.line(k)
 				subtractMarking(x, marks, value, line)
-				work += len(line) + 2
+				work += len(line) + lineWork
 				nonzeros++
 			}
 		}
@@ -142,7 +152,7 @@ func (w *workspace) take(names []int32, dense bool, buffer []entry) []entry {
 		for k, name := range names {
 			value := *at(x, int32(k))
 			*at(buffer, count) = entry{index: name, value: value}
-			count += oneIf(math.Abs(value) > negligible)
+			count += oneIf(significant(value))
 		}
 		clear(x[:len(names)])
 		clear(w.marks)
@@ -158,7 +168,7 @@ func (w *workspace) take(names []int32, dense bool, buffer []entry) []entry {
 			value := *at(x, k)
 			*at(x, k) = 0
 			*at(buffer, count) = entry{index: *at(names, k), value: value}
-			count += oneIf(math.Abs(value) > negligible)
+			count += oneIf(significant(value))
 		}
 	}
 	return buffer[:count]
@@ -188,7 +198,8 @@ func (w *workspace) finishForward(f *factor, d *density, buffer []entry) []entry
 	return result
 }
 
-// backwardUpper is the first half of a backward solve, with the transpose of U.
+// backwardUpper is the first half of a backward solve, with the transpose of U. The right-hand side must have been
+// multiplied by the inverse pivots.
 func (w *workspace) backwardUpper(f *factor) {
 	x, marks, inverse := w.x, w.marks, f.inverse
 	work := len(f.upper.entries) - int(f.upper.start[f.size]) + len(marks)
@@ -199,19 +210,19 @@ func (w *workspace) backwardUpper(f *factor) {
 				break
 			}
 			waiting = ^uint64(1) << (k & 63)
-			value := *at(x, k) * *at(inverse, k)
-			*at(x, k) = value
-			if math.Abs(value) > negligible {
+			if *at(inverse, k) == 0 {
+				*at(x, k) = 0
+			} else if value := *at(x, k); significant(value) {
 				line := f.upperByRows.line(k)
 				subtractMarking(x, marks, value, line)
-				work += len(line) + 2
+				work += len(line) + lineWork
 			}
 		}
 	}
 	for k := f.size; k < f.slots(); k++ {
 		value := 0.0
 		if *at(inverse, k) != 0 {
-			value = (*at(x, k) - dot(x, f.upper.line(k))) * *at(inverse, k)
+			value = *at(x, k) - dot(x, f.upper.line(k))
 		}
 		*at(x, k) = value
 		if value != 0 {
@@ -228,7 +239,7 @@ func (w *workspace) finishBackward(f *factor, buffer []entry) []entry {
 		value := *at(x, f.size+t)
 		*at(x, f.size+t) = 0
 		marks.remove(f.size + t)
-		if math.Abs(value) > negligible {
+		if significant(value) {
 			line := f.etas.line(t)
 			w.add(f.updates[t].killed, value)
 			subtractMarking(x, marks, value, line)
@@ -239,10 +250,10 @@ func (w *workspace) finishBackward(f *factor, buffer []entry) []entry {
 		for waiting := f.hasLowerRow[word]; marks[word]&waiting != 0; {
 			k := highest(word, marks[word]&waiting)
 			waiting &^= 1 << (k & 63)
-			if value := *at(x, k); math.Abs(value) > negligible {
+			if value := *at(x, k); significant(value) {
 				line := f.lowerByRows.line(k)
 				subtractMarking(x, marks, value, line)
-				work += len(line) + 2
+				work += len(line) + lineWork
 			}
 		}
 	}
