@@ -97,11 +97,11 @@ func (a *aggregation) follow(c *Context, start int32) {
 	c.clearSum()
 	c.addToSum(start, sign)
 	for {
-		found := c.generate(1)
+		c.generate(1)
 		if row.Lower == row.Upper || len(c.multipliers) > 1 {
-			found = c.generate(-1) || found
+			c.generate(-1)
 		}
-		if found || slack > tolerance || len(c.multipliers) == maxAggregated || !a.extend(c) {
+		if slack > tolerance || len(c.multipliers) == maxAggregated || !a.extend(c) {
 			return
 		}
 	}

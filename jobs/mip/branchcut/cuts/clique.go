@@ -64,7 +64,7 @@ func (q *cliques) Separate(c *Context, limit int64) {
 			q.covered[q.vertex[side]-1] = true
 		}
 		if c.Work < limit {
-			q.extend(c)
+			q.extend(c, limit)
 		}
 		rhs := 1.0
 		for _, side := range q.members {
@@ -133,7 +133,7 @@ func (q *cliques) grow(c *Context, seed int) (weight float64) {
 }
 
 // extend adds literals of value zero, which makes the cut stronger at the points to come.
-func (q *cliques) extend(c *Context) {
+func (q *cliques) extend(c *Context, limit int64) {
 	// Each added literal costs a walk over its neighbours.
 	const mostAdded = 100
 	table := c.Domain.Cliques()
@@ -145,7 +145,7 @@ func (q *cliques) extend(c *Context) {
 		}
 	}))
 	open, most := q.candidates, len(q.members)+mostAdded
-	for seen := 1; len(open) > 0 && len(q.members) < most; seen++ {
+	for seen := 1; len(open) > 0 && len(q.members) < most && c.Work < limit; seen++ {
 		if seen == len(q.members) {
 			q.members = append(q.members, open[0])
 		}

@@ -59,7 +59,7 @@ type Separator interface {
 
 // Separators returns one of each sort, the cheap ones first.
 func Separators() []Separator {
-	return []Separator{impliedBounds{}, new(cliques), new(aggregation), new(gomory), new(zeroHalf)}
+	return []Separator{impliedBounds{}, new(flowPaths), new(cutSets), new(cliques), new(aggregation), new(gomory), new(zeroHalf)}
 }
 
 // Context is an LP at its optimum, and what is known of the MIP.

@@ -18,6 +18,8 @@ type Cut struct {
 	Row
 	// Origin names its separator or its family.
 	Origin string
+	// Finder is for the caller, to know which separator's cuts are chosen.
+	Finder int
 	// InLP keeps it from being selected or dropped.
 	InLP bool
 	// Required says that the model is not complete without it, so it is never dropped.
@@ -92,12 +94,13 @@ type Selection struct {
 // Select returns the best cuts outside the LP that a point violates, and ages the others.
 func (p *Pool) Select(x []float64, s Selection) []*Cut {
 	p.findViolated(x, s)
+	p.levelFamilies()
 	slices.SortStableFunc(p.violated, func(a, b scored) int { return cmp.Compare(b.score, a.score) })
 	if len(p.dense) < len(x) {
 		p.dense = make([]float64, len(x))
 	}
 	// Far weaker cuts than the best would only burden the LP.
-	const weakest = 0.01
+	const weakest = 0.02
 	var chosen []*Cut
 	entries := 0
 	for _, c := range p.violated {
@@ -141,6 +144,19 @@ func (p *Pool) findViolated(x []float64, s Selection) {
 		}
 		return true
 	})
+}
+
+// levelFamilies brings the best scores of the cuts' families closer together. Their scores depend on the units of the columns that
+// they use, and one family would crowd the others out.
+func (p *Pool) levelFamilies() {
+	best := map[string]float64{}
+	for _, c := range p.violated {
+		best[c.Origin] = max(best[c.Origin], c.score)
+	}
+	for k := range p.violated {
+		c := &p.violated[k]
+		c.score /= math.Sqrt(best[c.Origin])
+	}
 }
 
 // score is the efficacy in the columns that can move to meet the cut, lowered for a long cut.

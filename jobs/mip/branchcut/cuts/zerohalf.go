@@ -44,6 +44,7 @@ func (c *Context) plainDistance(j int32) float64 { return min(c.X[j]-c.Lower[j],
 func isOdd(whole float64) bool { return int64(whole)&1 != 0 }
 
 func (z *zeroHalf) Separate(c *Context, limit int64) {
+	began := c.Work
 	z.build(c)
 	z.tried = map[uint64]bool{}
 	for column := range z.columns {
@@ -53,7 +54,7 @@ func (z *zeroHalf) Separate(c *Context, limit int64) {
 		z.eliminate(c, column)
 	}
 	for r := range z.rows {
-		if len(z.tried) < maxZeroHalf {
+		if len(z.tried) < maxZeroHalf && c.Work-limit < (limit-began)/2 {
 			z.try(c, r)
 		}
 	}
