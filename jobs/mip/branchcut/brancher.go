@@ -27,6 +27,8 @@ type brancher struct {
 	allEffects effects
 	ranked     []rankedCandidate
 	fixings    []domain.Bound
+	// largeRoom is the distance below the cutoff from which a node counts as the root of a large subtree.
+	largeRoom float64
 	// rootPoint is the solution of the root's LP.
 	rootPoint []float64
 }
@@ -138,14 +140,30 @@ func (b *brancher) choose(candidates []fractionalValue, strong bool) choice {
 	return b.branchStrongly(&s, reliability)
 }
 
-// reliability is the number of observations that a pseudocost needs now.
+// reliability is the number of observations that a pseudocost needs at the node in hand. Work that strong branching has to spare
+// goes to the nodes farthest below the cutoff, where a good choice saves most. No pseudocost is trusted there.
 func (b *brancher) reliability() int {
-	switch allowed := b.tuning.StrongShare*float64(b.stats.NodeWork) + b.tuning.StrongWork; {
-	case float64(b.stats.StrongWork) < allowed:
-		return b.tuning.Reliability
-	default:
-		return min(1, b.tuning.Reliability)
+	const step, never = 1.05, math.MaxInt32
+	spent, allowed := float64(b.stats.StrongWork), b.tuning.StrongShare*float64(b.stats.NodeWork)
+	room := b.cutoff - b.relaxation.Objective()
+	if room < inf && b.tuning.Reliability > 1 && b.tuning.FullShare > 0 {
+		if b.largeRoom == 0 {
+			b.largeRoom = room / step
+		}
+		large, spare := room >= b.largeRoom, spent < b.tuning.FullShare*allowed+b.tuning.StrongWork/2
+		switch {
+		case large && spare:
+			return never
+		case large:
+			b.largeRoom *= step
+		case spare:
+			b.largeRoom /= step
+		}
 	}
+	if spent < allowed+b.tuning.StrongWork {
+		return b.tuning.Reliability
+	}
+	return min(1, b.tuning.Reliability)
 }
 
 func (b *brancher) reliable(col int32, reliability int) bool {
@@ -157,7 +175,7 @@ func (b *brancher) reliable(col int32, reliability int) bool {
 // branchStrongly solves both children of the unreliable candidates, in their order, until the best has stood for a while.
 func (b *brancher) branchStrongly(s *scorer, reliability int) choice {
 	lp, before := b.relaxation, b.work()
-	mean := float64(b.stats.NodeIterations) / float64(max(b.stats.Nodes, 1))
+	mean := float64(b.stats.NodeIterations) / float64(max(b.stats.NodeLPs, 1))
 	iterations := min(max(int(b.tuning.StrongIterations*mean), leastStrongIterations), mostStrongIterations)
 	objective, saved := lp.Objective(), false
 	best, stale, tried := rankedCandidate{score: -1}, 0, 0

@@ -12,7 +12,7 @@ type cutter struct {
 	*Engine
 	pool       cuts.Pool
 	context    cuts.Context
-	separators []cuts.Separator
+	separators []separator
 	// required are the model's rows after its own.
 	required []*cuts.Cut
 	// globalLower and globalUpper are the bounds that global cuts rest on.
@@ -21,8 +21,17 @@ type cutter struct {
 	added map[string]int
 }
 
+// separator has a record. One whose cuts are not chosen sits out ever more rounds.
+type separator struct {
+	cuts.Separator
+	failures, wait int
+}
+
 func newCutter(e *Engine) *cutter {
-	c := &cutter{Engine: e, separators: cuts.Separators(), added: map[string]int{}}
+	c := &cutter{Engine: e, added: map[string]int{}}
+	for _, s := range cuts.Separators() {
+		c.separators = append(c.separators, separator{Separator: s})
+	}
 	c.context = cuts.Context{LP: e.relaxation.LP, ModelRows: e.root.OwnRows, Integer: e.integer, Reach: e.prover.reach, Domain: e.domain}
 	// The rows after the model's own are cuts from before a restart. Presolve may have leaned on them, so they stay in the pool.
 	for i := e.root.OwnRows; i < e.NumRows(); i++ {
@@ -62,6 +71,10 @@ func (c *cutter) addFrom(pool *cuts.Pool, x []float64, local bool) bool {
 	for _, cut := range chosen {
 		c.relaxation.addCut(cut, local)
 		c.added[cut.Origin]++
+		if cut.Finder > 0 {
+			s := &c.separators[cut.Finder-1]
+			s.failures, s.wait, cut.Finder = 0, 0, 0
+		}
 	}
 	return len(chosen) > 0
 }
@@ -74,7 +87,9 @@ func (c *cutter) separate(effort float64, local bool) bool {
 		context.VariableBounds = cuts.NewVariableBounds(c.domain, c.NumCols(), c.root.Probing.Implications)
 	}
 	context.X, context.Rows = lp.point(), lp.rows
+	finder := 0
 	context.Found = func(cut *cuts.Cut) {
+		cut.Finder = finder
 		c.auditor.checkCut(cut, local)
 		pool.Add(cut)
 	}
@@ -87,10 +102,16 @@ func (c *cutter) separate(effort float64, local bool) bool {
 	context.Begin()
 	// Even on a tiny model a separator is worth this much.
 	const leastSize = 5000
-	for _, separator := range c.separators {
-		if !c.host.Stopped() {
-			context.Separate(separator, int64(effort*c.tuning.SeparatorWork*(c.size()+leastSize)))
+	const longestWait = 8
+	for k := range c.separators {
+		s := &c.separators[k]
+		if s.wait > 0 || c.host.Stopped() {
+			s.wait--
+			continue
 		}
+		finder, s.wait = k+1, min(s.failures, longestWait)
+		s.failures++
+		context.Separate(s, int64(effort*c.tuning.SeparatorWork*(c.size()+leastSize)))
 	}
 	return c.addFrom(pool, context.X, local)
 }
@@ -108,7 +129,7 @@ func (c *cutter) globalBounds() (lower, upper []float64) {
 // starts, and new cuts are sought there within their share of the work.
 func (v *visit) cutInTree() bool {
 	const treeEffort, mostRounds, leastGain = 0.2, 5, 0.05
-	if !v.first || v.options.NoCuts || v.cutRounds >= mostRounds {
+	if !v.first && (v.cutRounds > 0 || int(v.node.depth)%v.tuning.PoolEvery != 0) || v.options.NoCuts || v.cutRounds >= mostRounds {
 		return false
 	}
 	objective := v.relaxation.Objective()
@@ -118,11 +139,16 @@ func (v *visit) cutInTree() bool {
 	defer v.account(&v.stats.CutWork)()
 	v.lastObjective = objective
 	v.cutRounds++
-	if v.cutRounds == 1 && v.cutter.addFromPool(v.relaxation.point()) {
-		return true
+	if v.cutRounds == 1 {
+		done := v.account(&v.stats.PoolWork)
+		added := v.cutter.addFromPool(v.relaxation.point())
+		done()
+		if added {
+			return true
+		}
 	}
 	v.cutRounds = max(v.cutRounds, 2)
-	due := float64(v.stats.CutWork) < v.tuning.TreeCutShare*float64(v.stats.NodeWork+v.stats.StrongWork)
+	due := v.first && float64(v.stats.CutWork-v.stats.PoolWork) < v.tuning.TreeCutShare*float64(v.stats.NodeWork+v.stats.StrongWork)
 	if due && v.cutter.separate(treeEffort, v.tuning.LocalCuts) {
 		return true
 	}

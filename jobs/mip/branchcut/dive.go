@@ -70,7 +70,7 @@ func (h *heuristics) dive(turn int) {
 	h.best()
 	lp.save(0)
 	for !over() {
-		h.candidates = lp.fractionals(h.candidates[:0], false)
+		h.candidates = lp.fractionals(h.candidates[:0])
 		if len(h.candidates) == 0 {
 			if !h.cutter.addFromPool(lp.point()) {
 				h.submit(lp.point())

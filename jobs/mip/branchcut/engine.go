@@ -89,23 +89,26 @@ type Engine struct {
 	fixedFor float64
 	// unsafe says that some conclusion rests on a solver's tolerances.
 	unsafe bool
-	stats  Stats
+	// reachProven says that the assumed reach holds below the cutoff reachTriedFor.
+	reachProven   bool
+	reachTriedFor float64
+	stats         Stats
 }
 
 // Stats counts what an engine has done.
 type Stats struct {
 	Nodes, Plunges, Iterations, Troubles int64
-	// NodeIterations are those of the nodes' own LPs.
-	NodeIterations int64
+	// NodeLPs counts the nodes' own LPs, and NodeIterations their iterations.
+	NodeLPs, NodeIterations int64
 	// The work of the nodes' own LPs, of strong branching, of cuts in the tree, of dives and of sub-MIPs, and all of it.
-	NodeWork, StrongWork, CutWork, DiveWork, SubMIPWork, Work int64
+	NodeWork, StrongWork, CutWork, PoolWork, DiveWork, SubMIPWork, Work int64
 }
 
 // New makes an engine for a root's tree.
 func New(root *Root, options Options) *Engine {
 	e := &Engine{
 		problem: newProblem(root.Model, root.Implied), root: root, options: options, tuning: options.Tuning,
-		random: rand.New(rand.NewPCG(options.Seed, 0)), hostCutoff: inf, cutoff: inf, fixedFor: inf, unsafe: root.Trust.Unsafe,
+		random: rand.New(rand.NewPCG(options.Seed, 0)), hostCutoff: inf, cutoff: inf, fixedFor: inf, reachTriedFor: inf, unsafe: root.Trust.Unsafe,
 		rootBounds: map[domain.Bound]bool{}, heard: map[string][]observed{},
 	}
 	if e.tuning == nil {
@@ -167,7 +170,9 @@ func (e *Engine) poll() { e.lowerCutoff(e.host.Cutoff()) }
 
 // propagate reports whether the node in hand may hold a solution, and learns from it if not.
 func (e *Engine) propagate() bool {
-	if e.domain.Propagate() {
+	// Below the root, propagation may cost a few LPs. The LP finds what it has missed.
+	const leastWork = 50_000
+	if e.domain.PropagateFor(leastWork + int64(e.tuning.PropagationWork*float64(e.stats.NodeWork)/float64(e.stats.NodeLPs+1))) {
 		return true
 	}
 	if !e.tuning.NoConflicts {
@@ -187,14 +192,3 @@ func (e *Engine) result(open []*Node) Result {
 	}
 	return r
 }
-
-// Trust says what conclusions rest on, beside exact arithmetic.
-type Trust struct {
-	// Unsafe says that some rest on a solver's tolerances, and Assumed that some rest on Root.AssumedReach.
-	Unsafe  bool `cbor:"1,keyasint,omitempty"`
-	Assumed bool `cbor:"2,keyasint,omitempty"`
-}
-
-func (t Trust) safe() bool { return !t.Unsafe && !t.Assumed }
-
-func (e *Engine) trust() Trust { return Trust{Unsafe: e.unsafe, Assumed: e.prover.assumed} }

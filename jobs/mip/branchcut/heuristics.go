@@ -17,6 +17,8 @@ type heuristics struct {
 	incumbentFor float64
 
 	dives, subMIPs record
+	// aimed has the values that the next sub-MIP should fix, or nothing if none is due.
+	aimed []fixing
 	// fixedShare is the share of the integers that the next sub-MIP fixes.
 	fixedShare float64
 }
@@ -123,14 +125,14 @@ func (h *heuristics) complete(x []float64) bool {
 
 // submitIfIntegral submits the LP's solution if its integers are whole.
 func (h *heuristics) submitIfIntegral() {
-	h.candidates = h.relaxation.fractionals(h.candidates[:0], false)
+	h.candidates = h.relaxation.fractionals(h.candidates[:0])
 	if len(h.candidates) == 0 && !h.options.NoHeuristics {
 		h.submit(h.relaxation.point())
 	}
 }
 
 // roundByLocks rounds each fractional column of the LP's solution in a direction in which no row can break, if all have one.
-func (h *heuristics) roundByLocks(candidates []fractionalValue) bool {
+func (h *heuristics) roundByLocks(candidates []fractionalValue) {
 	rounded := func(c fractionalValue) float64 {
 		down, up := h.locks[domain.UpperSide(c.col)] == 0, h.locks[domain.LowerSide(c.col)] == 0
 		switch {
@@ -145,17 +147,17 @@ func (h *heuristics) roundByLocks(candidates []fractionalValue) bool {
 	for _, c := range candidates {
 		objective += h.Cost[c.col] * (rounded(c) - c.value)
 		if math.IsNaN(objective) {
-			return false
+			return
 		}
 	}
 	if objective >= h.cutoff {
-		return false
+		return
 	}
 	x := h.relaxation.point()
 	for _, c := range candidates {
 		x[c.col] = rounded(c)
 	}
-	return h.submit(x)
+	h.submit(x)
 }
 
 // atNode runs the heuristics that are due at a node of the tree. The costly ones run only where a plunge starts.
@@ -177,7 +179,7 @@ func (h *heuristics) atNode(candidates []fractionalValue, first bool) {
 		h.dive(h.dives.calls)
 	}
 	if float64(h.stats.SubMIPWork) < h.tuning.SubMIPShare*h.subMIPs.boost()*proofWork {
-		h.searchSubMIP()
+		h.aim()
 	}
 }
 

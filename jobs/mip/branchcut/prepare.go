@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/coppice-solver/coppice/jobs/mip/presolve"
+	"github.com/coppice-solver/coppice/jobs/mip/symmetry"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/simplex"
 )
@@ -53,7 +54,7 @@ func (p *preparation) work() int64 {
 
 func (p *preparation) run(root *Root, limits Limits) Result {
 	for ; ; p.restarts++ {
-		if !p.options.NoPresolve && !p.presolve(root) {
+		if !p.options.NoPresolve && !p.reduce(root) {
 			return Result{Cutoff: root.Cutoff, Bound: inf, Safe: root.Trust.safe(), Nodes: p.pastNodes}
 		}
 		previous := p.engine
@@ -133,14 +134,38 @@ func (e *Engine) restartRoot() *Root {
 	setRows(&m, rows)
 	return &Root{
 		Model: &m, OwnRows: old.OwnRows, Implied: old.Implied, Postsolves: old.Postsolves,
-		Cutoff: e.hostCutoff, Trust: e.trust(), AssumedReach: e.prover.assumedReach,
+		Cutoff: e.hostCutoff, Trust: Trust{Unsafe: !e.trust().safe()}, AssumedReach: e.prover.assumedReach,
 		Basis: basis, Pseudocosts: listObserved(&e.brancher.pseudocosts, e.integers),
 	}
 }
 
+// reduce presolves a root, and breaks the symmetry of the first. It reports whether a solution may be left.
+func (p *preparation) reduce(root *Root) bool {
+	fresh, effort := len(root.Postsolves) == 0, p.options.Tuning.PresolveEffort
+	if !fresh {
+		// Most of what probing can find, it found the first time.
+		const again = 0.3
+		effort *= again
+	}
+	if !p.presolve(root, effort) {
+		return false
+	}
+	work := int64(p.options.Tuning.SymmetryWork * symmetry.DefaultWork)
+	if !fresh || work == 0 || p.options.Debug != nil || root.OwnRows < root.Model.NumRows() {
+		return true
+	}
+	broken := symmetry.Break(root.Model, symmetry.Detect(root.Model, work, p.host.Stopped))
+	if broken == root.Model {
+		return true
+	}
+	p.options.logf("symmetry: %d rows added", broken.NumRows()-root.OwnRows)
+	root.Model, root.OwnRows = broken, broken.NumRows()
+	return p.presolve(root, effort)
+}
+
 // presolve reduces a root that has only its model, a basis and pseudocosts so far. It reports whether a solution may be left.
-func (p *preparation) presolve(root *Root) bool {
-	options := presolve.Options{Stop: p.host.Stopped, NoDualReductions: p.options.Debug != nil, Effort: p.options.Tuning.PresolveEffort}
+func (p *preparation) presolve(root *Root, effort float64) bool {
+	options := presolve.Options{Stop: p.host.Stopped, NoDualReductions: p.options.Debug != nil, Effort: effort}
 	reduced := presolve.Run(root.Model, options)
 	// A step of presolve costs about as much as this many of the simplex.
 	const workPerStep = 8

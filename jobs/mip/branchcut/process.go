@@ -73,6 +73,7 @@ func (v *visit) solveNodeLP() verdict {
 	if result == troubled || result == unbounded {
 		result, v.strict = v.solveStrictly(), true
 	}
+	v.stats.NodeLPs++
 	v.stats.NodeIterations += v.relaxation.Iterations() - iterations
 	v.stats.NodeWork += v.work() - work
 	return result
@@ -91,7 +92,7 @@ func (v *visit) examine() outcome {
 	if v.rounds == 0 {
 		lp.ageCuts()
 	}
-	v.candidates = lp.fractionals(v.candidates[:0], false)
+	v.candidates = lp.fractionals(v.candidates[:0])
 	if len(v.candidates) == 0 {
 		return v.settleIntegral()
 	}

@@ -22,8 +22,8 @@ type relaxation struct {
 	cuts    []activeCut
 	// savedCuts is the number of cuts at each saved iterate.
 	savedCuts []int
-	// lower and upper are the domain's bounds at the last sync. The LP has only the integers', as the derived bounds of
-	// continuous columns would make it degenerate and no tighter.
+	// lower and upper are the domain's bounds at the last sync. The LP has those of integers and fixed columns. Other derived
+	// bounds would make it degenerate and no tighter.
 	lower, upper []float64
 	x            []float64
 	places       []simplex.Place
@@ -84,8 +84,10 @@ func (r *relaxation) sync() {
 
 func (r *relaxation) syncColumn(j int32) {
 	r.lower[j], r.upper[j] = r.domain.Lower(j), r.domain.Upper(j)
-	if r.problem.integer[j] {
+	if r.problem.integer[j] || r.lower[j] == r.upper[j] {
 		r.SetBounds(j, r.lower[j], r.upper[j])
+	} else {
+		r.SetBounds(j, r.problem.Lower[j], r.problem.Upper[j])
 	}
 }
 
@@ -114,11 +116,11 @@ type fractionalValue struct {
 	value float64
 }
 
-// fractionals appends the integers that are not whole. It lists implied integers only if asked to.
-func (r *relaxation) fractionals(list []fractionalValue, implied bool) []fractionalValue {
+// fractionals appends the integers that are not whole. It leaves out the implied ones.
+func (r *relaxation) fractionals(list []fractionalValue) []fractionalValue {
 	p := r.problem
 	for _, j := range r.Head() {
-		if int(j) < len(p.integer) && p.integer[j] && (implied || !p.implied[j]) {
+		if int(j) < len(p.integer) && p.integer[j] && !p.implied[j] {
 			if value := r.clamp(j, r.Value(j)); fractional(value) {
 				list = append(list, fractionalValue{j, value})
 			}

@@ -52,7 +52,13 @@ func (r *rootSolve) restartDue() bool { return r.mayRestart && r.fixedShare() >=
 func (r *rootSolve) solveFirstLP() {
 	lp := r.relaxation
 	lp.sync()
-	slow := func() bool { return r.options.SolveLP != nil && float64(lp.Work()) > r.tuning.SlowRootWork }
+	// The barrier method wins where the basis' inverse is dense, so that an iteration costs about a pass over the model.
+	const denseShare, patience = 0.8, 30
+	slow := func() bool {
+		work := float64(lp.Work())
+		dense := work > denseShare*r.size()*float64(lp.Iterations())
+		return r.options.SolveLP != nil && work > r.tuning.SlowRootWork && (dense || work > patience*r.tuning.SlowRootWork)
+	}
 	status := lp.Solve(simplex.Limits{Cutoff: r.cutoff, Stop: func() bool { return slow() || r.host.Stopped() }})
 	if status == simplex.Interrupted && slow() {
 		if basis := r.options.SolveLP(lp.asModel()); basis != nil {
@@ -91,7 +97,7 @@ func (r *rootSolve) resolve() verdict {
 			return pruned
 		}
 		r.host.ReportBound(r.lattice.RoundUp(r.bound), r.hostCutoff, 0)
-		r.candidates = r.relaxation.fractionals(r.candidates[:0], false)
+		r.candidates = r.relaxation.fractionals(r.candidates[:0])
 		fixings := r.fixByReducedCosts(nil, proven)
 		if len(fixings) == 0 || round == mostRounds || round > 0 && r.relaxation.Iterations() == iterations {
 			return solved
@@ -152,8 +158,8 @@ func (r *rootSolve) dive(wanted bool) verdict {
 	h := r.heuristics
 	h.roundByLocks(r.candidates)
 	// The dives go on while they are cheap beside the rest of the root.
-	const leastWork = 2e7
-	allowed := r.stats.DiveWork + leastWork + (r.work()-r.stats.DiveWork)/4
+	const leastWork = 1e7
+	allowed := r.stats.DiveWork + leastWork + (r.work()-r.stats.DiveWork)/10
 	for turn := 0; turn < len(diveRules) && r.stats.DiveWork < allowed && !r.host.Stopped(); turn++ {
 		h.dive(h.dives.calls)
 	}
@@ -168,8 +174,10 @@ func (r *rootSolve) searchSubMIPs() verdict {
 	if r.options.NoHeuristics || r.tuning.SubMIPShare == 0 {
 		return v
 	}
-	for calls, failures := 0, 0; calls < mostCalls && failures < 2 && v == solved && !r.restartDue(); calls++ {
+	end := r.work() + int64(r.tuning.RootSubMIPShare*float64(r.work()))
+	for calls, failures := 0, 0; calls < mostCalls && failures < 2 && v == solved && !r.restartDue() && r.work() < end; calls++ {
 		cutoff := r.cutoff
+		r.heuristics.aim()
 		r.heuristics.searchSubMIP()
 		failures++
 		if r.cutoff < cutoff {
@@ -189,7 +197,7 @@ func (r *rootSolve) cutRounds(lpWork int64) verdict {
 	const rootAge = 2
 	lp, t := r.relaxation, r.tuning
 	first, end := lp.Objective(), r.work()+int64(t.RootCutWork+t.RootCutFactor*float64(lpWork))
-	last, fewest := first, len(r.candidates)
+	last, lastWork, fewest := first, r.work(), len(r.candidates)
 	rounds := 0
 	for stalled := 0; rounds < t.CutRounds && stalled < t.StallRounds && r.work() < end; rounds++ {
 		if !r.cutter.separate(1, false) {
@@ -197,6 +205,7 @@ func (r *rootSolve) cutRounds(lpWork int64) verdict {
 		}
 		lp.dropCuts(func(c *activeCut) bool { return c.slackFor >= rootAge })
 		if v := r.resolve(); v != solved || len(r.candidates) == 0 {
+			r.options.logf("cuts: settled after %d rounds; added %v", rounds+1, r.cutter.added)
 			return v
 		}
 		lp.ageCuts()
@@ -204,13 +213,14 @@ func (r *rootSolve) cutRounds(lpWork int64) verdict {
 			r.heuristics.roundByLocks(r.candidates)
 		}
 		objective := lp.Objective()
-		enough := max(t.StallShare*(objective-first), domain.Tolerance*(1+math.Abs(objective)))
-		if r.cutoff < inf {
-			enough = max(enough, min(t.StallGapShare*(r.cutoff-objective), 4*enough))
-		}
+		// Until there is a good incumbent, this share of the objective stands in for the gap.
+		const likelyGap = 0.05
+		gap := min(r.cutoff-objective, likelyGap*max(math.Abs(objective), objective-first))
+		cost := float64(r.work()-lastWork) / (t.GapWork + t.RootCutFactor*float64(lpWork))
+		enough := max(t.StallShare*gap, cost*gap, domain.Tolerance*(1+math.Abs(objective)))
 		stalled++
 		if objective-last > enough || len(r.candidates) < fewest*9/10 {
-			stalled, last = 0, objective
+			stalled, last, lastWork = 0, objective, r.work()
 		}
 		fewest = min(fewest, len(r.candidates))
 	}

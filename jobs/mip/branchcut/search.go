@@ -66,6 +66,10 @@ func (e *Engine) search(open []*Node, host Host, limits Limits, interrupt func()
 		if n := s.queue.pop(order); n.Bound < e.cutoff {
 			s.plunge(n)
 			alive = e.returnToRoot()
+			if alive && !s.ending && e.heuristics.aimed != nil {
+				e.heuristics.searchSubMIP()
+				alive = e.returnToRoot()
+			}
 			s.ending = s.ending || s.interrupt != nil && s.interrupt()
 		} else {
 			e.auditor.checkPruned(n.path, "its bound")
@@ -123,6 +127,7 @@ func (s *search) look(n *Node) {
 	}
 	s.nextPoll = work + pollWork
 	s.poll()
+	s.domain.Budget(s.tuning.LearnedShare, work)
 	s.ending = s.ending || s.host.Stopped() || s.host.Yield()
 	s.host.ReportBound(s.lattice.RoundUp(min(s.bound(n), s.cutoff)), s.hostCutoff, nodes)
 }

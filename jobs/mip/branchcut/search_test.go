@@ -3,6 +3,7 @@ package branchcut_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/coppice-solver/coppice/internal/testkit/judge"
@@ -74,11 +75,13 @@ func structured(random *rand.Rand) *miptest.Builder {
 
 func TestNoCutFixingOrConflictLosesTheOptimum(t *testing.T) {
 	var nodes int64
+	var log strings.Builder
 	seeds := miptest.Seeds(200)
 	for seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 2))
 			b, options, want := structured(random), variant(seed), inf
+			options.Log = func(format string, args ...any) { fmt.Fprintf(&log, format, args...) }
 			host := miptest.NewHost(b.Finish())
 			b.Enumerate(func(x []float64, objective float64) {
 				if objective < want {
@@ -91,6 +94,7 @@ func TestNoCutFixingOrConflictLosesTheOptimum(t *testing.T) {
 			}
 		})
 	}
+	wantCuts(t, log.String(), "Gomory", "MIR", "cover", "clique", "zero-half")
 	if nodes < 3*int64(seeds) {
 		t.Errorf("the searches had only %d nodes", nodes)
 	}

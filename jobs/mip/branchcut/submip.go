@@ -21,7 +21,8 @@ func (h *heuristics) searchSubMIP() {
 	const leastWork, share = 5e7, 0.2
 	const step, leastShare, mostShare = 0.15, 0.3, 0.98
 	before, cutoff, depth := h.work(), h.hostCutoff, h.domain.Depth()
-	h.fixForSubMIP(h.rankFixings())
+	h.fixForSubMIP(h.aimed)
+	h.aimed = nil
 	m := *h.Model
 	m.Lower, m.Upper = h.integerBox()
 	h.domain.Backtrack(depth)
@@ -45,14 +46,15 @@ func (h *heuristics) searchSubMIP() {
 	h.options.logf("sub-MIP: %d nodes, %d open, cutoff %.9g, next fixes %.2f", result.Nodes, len(result.Open), h.hostCutoff, h.fixedShare)
 }
 
-func (h *heuristics) rankFixings() []fixing {
+// aim chooses the next sub-MIP from the LP in hand. That is searched from the root, where the node's bounds do not confine it.
+func (h *heuristics) aim() {
 	x, incumbent := h.relaxation.point(), h.best()
 	if h.subMIPs.calls%3 == 0 {
 		incumbent = nil
 	}
 	var list []fixing
 	for _, j := range h.integers {
-		if h.implied[j] || h.domain.Fixed(j) {
+		if h.implied[j] || h.domain.GlobalLower(j) == h.domain.GlobalUpper(j) {
 			continue
 		}
 		f := fixing{col: j, value: math.Round(x[j])}
@@ -62,12 +64,18 @@ func (h *heuristics) rankFixings() []fixing {
 		// Among the columns that agree, a large reduced cost makes one surer. Chance varies the neighbourhood.
 		f.doubt = math.Abs(x[j] - f.value)
 		if f.doubt <= domain.Tolerance {
-			f.doubt = -(math.Abs(h.relaxation.ReducedCost(j)) + domain.Tolerance) * h.random.Float64()
+			sureness := domain.Tolerance
+			if !h.domain.Fixed(j) {
+				sureness += math.Abs(h.relaxation.ReducedCost(j))
+			} else if h.cutoff < inf {
+				sureness += h.cutoff - h.relaxation.Objective()
+			}
+			f.doubt = -sureness * h.random.Float64()
 		}
 		list = append(list, f)
 	}
 	slices.SortFunc(list, func(a, b fixing) int { return cmp.Compare(a.doubt, b.doubt) })
-	return list
+	h.aimed = list
 }
 
 // fixForSubMIP fixes columns in turn, with propagation, until the share is reached. It passes over those that cannot have their value.

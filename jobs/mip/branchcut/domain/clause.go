@@ -51,7 +51,10 @@ func (d *Domain) learnClause(bounds []Bound) {
 
 // propagateClauses visits the clauses that watch a bound which the side now rules out.
 func (d *Domain) propagateClauses(side Side) {
-	list, value, kept := d.watchers[side], d.bounds[side], 0
+	list, value, kept, before := d.watchers[side], d.bounds[side], 0, d.work
+	if len(list) == 0 || d.failed {
+		return
+	}
 	for _, w := range list {
 		if value <= w.limit || d.failed || !d.rewatch(w.clause, side) {
 			list[kept] = w
@@ -59,7 +62,13 @@ func (d *Domain) propagateClauses(side Side) {
 		}
 	}
 	d.watchers[side] = list[:kept]
-	d.work += int64(4 * len(list))
+	// A clause that is woken is seldom in the cache.
+	const perWatcher = 12
+	d.work += int64(perWatcher * len(list))
+	d.clauseWork += d.work - before
+	if d.failed {
+		d.clauseFailures++
+	}
 }
 
 // rewatch finds a clause another bound to watch in place of the one that the side has ruled out, and reports whether there is one.
@@ -76,11 +85,11 @@ func (d *Domain) rewatch(c int32, side Side) bool {
 		if !d.excludes(bounds[p]) {
 			bounds[1], bounds[p] = bounds[p], bounds[1]
 			d.watch(c, bounds[1])
-			d.work += int64(p)
+			d.work += int64(2 * p)
 			return true
 		}
 	}
-	d.work += int64(len(bounds))
+	d.work += int64(2 * len(bounds))
 	d.enforce(c, bounds[0])
 	return false
 }
@@ -118,8 +127,8 @@ func (d *Domain) revisitClauses() {
 
 // forgetClauses drops the half of the clauses that is longest idle, once there are too many.
 func (d *Domain) forgetClauses() {
-	const mostClauses, mostBounds = 10_000, 300_000
-	if len(d.clauseList) < mostClauses && d.clauseBounds < mostBounds {
+	const mostBounds = 300_000
+	if len(d.clauseList) < d.clauseLimit && d.clauseBounds < mostBounds {
 		return
 	}
 	// A short clause is worth keeping through a longer idle time.

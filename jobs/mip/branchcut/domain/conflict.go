@@ -20,7 +20,7 @@ type analysis struct {
 	involved []bool
 	count    int
 	support  []support
-	learned  []Bound
+	clause   []Bound
 
 	conflictScore  []float64
 	bump, scoreSum float64
@@ -72,6 +72,7 @@ func (d *Domain) beginAnalysis() bool {
 	d.involved = slices.Grow(d.involved[:0], len(d.trail))[:len(d.trail)]
 	clear(d.involved)
 	d.count = 0
+	d.learned++
 	return len(d.levels) > 0
 }
 
@@ -176,13 +177,13 @@ func (d *Domain) resolve() {
 	longest := baseClauseLength + len(d.integer)/columnsPerBound
 	// Resolution can shorten a conflict, but seldom by more than this factor.
 	const hope = 10
-	d.learned = d.learned[:0]
+	d.clause = d.clause[:0]
 	levelStart := int32(-1)
 	for place := int32(len(d.trail)) - 1; d.count > 0; place-- {
 		if !d.involved[place] {
 			continue
 		}
-		if d.count > hope*longest || len(d.learned) >= longest {
+		if d.count > hope*longest || len(d.clause) >= longest {
 			return
 		}
 		if levelStart < 0 {
@@ -200,13 +201,13 @@ func (d *Domain) resolve() {
 		}
 		// Of two changes on one side the later implies the earlier.
 		negated := c.Negated()
-		if !slices.ContainsFunc(d.learned, func(b Bound) bool { return b.Side == negated.Side }) {
-			d.learned = append(d.learned, negated)
+		if !slices.ContainsFunc(d.clause, func(b Bound) bool { return b.Side == negated.Side }) {
+			d.clause = append(d.clause, negated)
 		}
 	}
-	if len(d.learned) > 0 {
-		d.score(d.learned)
-		d.learnClause(d.learned)
+	if len(d.clause) > 0 {
+		d.score(d.clause)
+		d.learnClause(d.clause)
 	}
 }
 

@@ -190,7 +190,15 @@ func (d *Domain) propagateNextConstraint() bool {
 	c := d.queue[d.queueHead]
 	d.queueHead++
 	d.activities[c].queued = false
+	before := d.work
 	d.propagateConstraint(c)
+	if int(c) >= d.modelCount {
+		// Keeping its activity up costs about as much again.
+		d.constraintWork += 2 * (d.work - before)
+		if d.failed {
+			d.constraintFailures++
+		}
+	}
 	return true
 }
 
@@ -210,7 +218,7 @@ func (d *Domain) propagateConstraint(c int32) {
 			open = p
 		}
 	}
-	d.work += int64(2*len(row.terms) + 5)
+	d.work += int64(3*len(row.terms) + 15)
 	a.slack = slack
 	slack += roundingMargin(len(row.terms), magnitude)
 	why := reason{byConstraint, c}
@@ -299,9 +307,9 @@ func (d *Domain) revisitConstraints() {
 
 // forgetConstraints drops the half of the learned constraints that has been idle longest, once they slow every change down.
 func (d *Domain) forgetConstraints() {
-	const mostLearned, spareTerms = 200, 10_000
+	const spareTerms = 10_000
 	learned := d.list[d.modelCount:]
-	if len(learned) < mostLearned && d.learnedTerms < d.modelTerms+spareTerms {
+	if len(learned) < d.constraintLimit && d.learnedTerms < d.modelTerms+spareTerms {
 		return
 	}
 	uses := make([]int64, len(learned))

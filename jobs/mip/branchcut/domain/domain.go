@@ -109,6 +109,7 @@ type Domain struct {
 	constraints
 	clauses
 	analysis
+	budget
 	cliques *Cliques
 
 	// touched lists the columns whose bounds have changed since the last call of Touched.
@@ -151,6 +152,7 @@ func New(m *model.Model, rows *model.Matrix, integer []bool) *Domain {
 	}
 	d.global = append(d.global, d.bounds...)
 	d.watchers, d.conflictScore, d.bump = make([][]watcher, 2*n), make([]float64, 2*n), 1
+	d.clauseLimit, d.constraintLimit = mostClauses/10, mostConstraints/10
 	d.addRows(m, rows)
 	return d
 }
@@ -280,7 +282,11 @@ func (d *Domain) Backtrack(depth int) {
 }
 
 // Propagate draws all conclusions, and reports whether the node may still hold a solution.
-func (d *Domain) Propagate() bool {
+func (d *Domain) Propagate() bool { return d.PropagateFor(math.MaxInt64 - d.work) }
+
+// PropagateFor is Propagate, but looks at no further constraint once it has done so much work.
+func (d *Domain) PropagateFor(work int64) bool {
+	end := d.work + work
 	if len(d.levels) == 0 {
 		for _, b := range d.deferred {
 			d.Tighten(b)
@@ -295,7 +301,7 @@ func (d *Domain) Propagate() bool {
 			d.propagated++
 			d.propagateCliques(side)
 			d.propagateClauses(side)
-		} else if len(d.trail) > limit || !d.propagateNextConstraint() {
+		} else if len(d.trail) > limit || d.work > end || !d.propagateNextConstraint() {
 			break
 		}
 	}
