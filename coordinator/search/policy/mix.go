@@ -26,6 +26,8 @@ func (r *round) mix() mix {
 	// Neighbourhoods in parallel start from the same incumbent and mostly find the same, so their share grows slowly.
 	full := min(max(math.Sqrt(float64(r.Slots-1)), knobs.LeastFull), float64(spare))
 	switch {
+	case r.proofIsImminent():
+		m.neighbourhoods = full * knobs.InReach
 	case r.neighbourhoodsPromise(full), r.wideAtRoot():
 		m.neighbourhoods = full
 	case r.timeToProof() < knobs.Reach*r.Now.Seconds():
@@ -34,6 +36,11 @@ func (r *round) mix() mix {
 		m.neighbourhoods = full * knobs.OutOfReach
 	}
 	return m
+}
+
+// proofIsImminent reports whether the tree should end before untried neighbourhoods could pay, and the last one has failed.
+func (r *round) proofIsImminent() bool {
+	return r.Tree.Root().Divided() && r.Memory.Bandit.Fruitless > 0 && r.timeToProof() < r.tuning.Shares.Imminent*r.Now.Seconds()
 }
 
 // neighbourhoodsPromise reports whether the last improvement is too recent, in time or in tasks, to give up on them.

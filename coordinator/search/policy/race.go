@@ -25,11 +25,24 @@ func (r *round) racerShare() int {
 	case !r.hasTree():
 		// One up to 3 slots, two up to 7, and so on: the best of several runs gains little from each further one.
 		return min(max(1, bits.Len(uint(r.Slots))-1), len(r.eligibleRacers()))
-	case r.Tree.Root().Divided():
-		// A racer that began now would have all of the tree's lead to make up.
+	case r.Tree.Root().Divided(), r.solutionsComeFirst():
+		// A racer that began after the tree would have all of its lead to make up.
 		return len(r.running(isRacer))
 	}
 	return min(r.mostRacers(), len(r.eligibleRacers()))
+}
+
+// solutionsComeFirst reports whether a job's only spare slot is better spent on neighbourhoods than on a racer: for one try at a first
+// solution, and while the gap is so wide that no solve will end at its root.
+func (r *round) solutionsComeFirst() bool {
+	bandit, bound := &r.Memory.Bandit, r.Tree.Root().Bound()
+	switch {
+	case r.Slots != r.tuning.Racers.LeastSlots || !bandit.usable(r.Solutions):
+		return false
+	case r.Solutions == 0:
+		return bandit.Fruitless == 0
+	}
+	return bound > -inf && wire.Gap(r.Incumbent, bound) > r.tuning.Shares.WideGap
 }
 
 // mostRacers is the number that may run beside a tree.
@@ -69,7 +82,7 @@ func (r *round) retireRacers() {
 		switch {
 		case i >= r.mostRacers():
 			r.stop(t)
-		case tried && nodesLackSlots && !r.leads(t):
+		case tried && (nodesLackSlots && !r.leads(t) || r.Solutions > 0 && r.solutionsComeFirst()):
 			r.stop(t)
 			r.Memory.Retired = append(r.Memory.Retired, t.Name)
 		}

@@ -66,8 +66,9 @@ type ShareTuning struct {
 	WideGap float64
 	// InReach and OutOfReach are the parts of the full share that they keep afterwards, with a proof near and far.
 	InReach, OutOfReach float64
-	// Reach is how many times the time so far a proof may need to be near.
-	Reach float64
+	// Reach is how many times the time so far a proof may need to be near, and Imminent how many to come before all
+	// neighbourhoods have been tried.
+	Reach, Imminent float64
 	// CreditAge times the job's time, and at least LeastCredit, is the most slot time that they may be owed or may owe.
 	CreditAge   float64
 	LeastCredit time.Duration
@@ -124,10 +125,10 @@ func Defaults() Tuning {
 			BeforeAsking: 20 * time.Millisecond, AskPatience: 100 * time.Millisecond,
 		},
 		Selection: SelectionTuning{BoundEvery: 2, WarmGap: 0.25, DepthFirstFill: 0.75},
-		Racers:    RacerTuning{LeastSlots: 2, SecondFrom: 8, Trial: 2 * time.Second, Lead: 1.0 / 3},
+		Racers:    RacerTuning{LeastSlots: 2, SecondFrom: 8, Trial: time.Second, Lead: 1.0 / 3},
 		Shares: ShareTuning{
 			LeastFull: 0.5, PatienceEfforts: 4, PatienceAge: 0.5, TriedArms: 2.0 / 3, WideGap: 0.1,
-			InReach: 0.1, OutOfReach: 0.6, Reach: 10, CreditAge: 0.125, LeastCredit: time.Second,
+			InReach: 0.1, OutOfReach: 0.6, Reach: 10, Imminent: 3, CreditAge: 0.125, LeastCredit: time.Second,
 		},
 		Effort: EffortTuning{Round: 24, AgeShare: 0.1, ElsewherePerRound: 0.25, MostElsewhere: 0.5, Repair: 10},
 		Bandit: BanditTuning{
