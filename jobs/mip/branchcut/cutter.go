@@ -19,6 +19,8 @@ type cutter struct {
 	globalLower, globalUpper []float64
 	// added counts the cuts that have entered the LP, by their origin.
 	added map[string]int
+	// meanGain is the share of a node's gap that cuts in the tree have closed of late.
+	meanGain float64
 }
 
 // separator has a record. One whose cuts are not chosen sits out ever more rounds.
@@ -28,7 +30,7 @@ type separator struct {
 }
 
 func newCutter(e *Engine) *cutter {
-	c := &cutter{Engine: e, added: map[string]int{}}
+	c := &cutter{Engine: e, added: map[string]int{}, meanGain: e.tuning.UsualCutGain}
 	for _, s := range cuts.Separators() {
 		c.separators = append(c.separators, separator{Separator: s})
 	}
@@ -125,33 +127,48 @@ func (c *cutter) globalBounds() (lower, upper []float64) {
 	return lower, upper
 }
 
-// cutInTree adds cuts to the LP of a node, where that is due, and reports whether it did. The pool is searched where a plunge
-// starts, and new cuts are sought there within their share of the work.
+// cutInTree adds cuts to the LP of a node, where that is due, and reports whether it did. The pool is searched every few levels,
+// and new cuts are sought where a plunge starts, within their share of the work. Both are done less while cuts gain little.
 func (v *visit) cutInTree() bool {
 	const treeEffort, mostRounds, leastGain = 0.2, 5, 0.05
-	if !v.first && (v.cutRounds > 0 || int(v.node.depth)%v.tuning.PoolEvery != 0) || v.options.NoCuts || v.cutRounds >= mostRounds {
+	c, objective := v.cutter, v.relaxation.Objective()
+	gain := (objective - v.lastObjective) / (v.cutoff - v.lastObjective)
+	if v.justCut {
+		c.noteGain(gain)
+	}
+	v.justCut = false
+	poolDue := v.cutRounds == 0 && (v.first || int(v.node.depth)%int(float64(v.tuning.PoolEvery)/min(c.payoff(), 1)) == 0)
+	stalled := v.cutRounds >= mostRounds || v.cutRounds > 1 && !(gain >= leastGain)
+	if v.options.NoCuts || stalled || !poolDue && !v.first {
 		return false
 	}
-	objective := v.relaxation.Objective()
-	if v.cutRounds > 1 && objective-v.lastObjective < leastGain*(v.cutoff-v.lastObjective) {
-		return false
-	}
-	defer v.account(&v.stats.CutWork)()
 	v.lastObjective = objective
-	v.cutRounds++
-	if v.cutRounds == 1 {
-		done := v.account(&v.stats.PoolWork)
-		added := v.cutter.addFromPool(v.relaxation.point())
-		done()
-		if added {
-			return true
-		}
-	}
-	v.cutRounds = max(v.cutRounds, 2)
-	due := v.first && float64(v.stats.CutWork-v.stats.PoolWork) < v.tuning.TreeCutShare*float64(v.stats.NodeWork+v.stats.StrongWork)
-	if due && v.cutter.separate(treeEffort, v.tuning.LocalCuts) {
+	if poolDue && c.addFromPool(v.relaxation.point()) {
+		v.cutRounds, v.justCut = 1, true
 		return true
 	}
-	v.cutRounds = mostRounds
-	return false
+	v.cutRounds = max(v.cutRounds+1, 2)
+	allowed := c.payoff() * v.tuning.TreeCutShare * float64(v.stats.NodeWork+v.stats.StrongWork)
+	if v.first && float64(v.stats.CutWork) < allowed {
+		defer v.account(&v.stats.CutWork)()
+		v.justCut = c.separate(treeEffort, v.tuning.LocalCuts)
+	}
+	if !v.justCut {
+		v.cutRounds = mostRounds
+	}
+	return v.justCut
+}
+
+// noteGain takes the share of a node's gap that its last cuts have closed. Without an incumbent there is none.
+func (c *cutter) noteGain(share float64) {
+	const weight = 0.02
+	if c.cutoff < inf && share >= 0 {
+		c.meanGain += weight * (min(share, 1) - c.meanGain)
+	}
+}
+
+// payoff is the factor on the effort for cuts in the tree.
+func (c *cutter) payoff() float64 {
+	const least, most = 0.1, 2
+	return min(max(c.meanGain/c.tuning.UsualCutGain, least), most)
 }

@@ -101,7 +101,7 @@ type Stats struct {
 	// NodeLPs counts the nodes' own LPs, and NodeIterations their iterations.
 	NodeLPs, NodeIterations int64
 	// The work of the nodes' own LPs, of strong branching, of cuts in the tree, of dives and of sub-MIPs, and all of it.
-	NodeWork, StrongWork, CutWork, PoolWork, DiveWork, SubMIPWork, Work int64
+	NodeWork, StrongWork, CutWork, DiveWork, SubMIPWork, Work int64
 }
 
 // New makes an engine for a root's tree.

@@ -24,21 +24,28 @@ type heuristics struct {
 }
 
 // record is how a sort of heuristic has done.
-type record struct{ calls, successes int }
-
-// boost is the factor on its share of the work: large while it succeeds, and falling slowly while it does not.
-func (r record) boost() float64 { return 3 * float64(1+3*r.successes) / float64(3+r.calls/4) }
+type record struct {
+	calls int
+	// boost is the factor on its share of the work. It leaps with a success, and fades with each failure.
+	boost float64
+}
 
 func (r *record) note(success bool) {
+	const leap, fade, least, most = 2, 0.88, 0.3, 6
 	r.calls++
 	if success {
-		r.successes++
+		r.boost = min(max(r.boost, 1)*leap, most)
+	} else {
+		r.boost = max(r.boost*fade, least)
 	}
 }
 
 func newHeuristics(e *Engine) *heuristics {
-	const firstFixedShare = 0.7
-	return &heuristics{Engine: e, point: make([]float64, e.NumCols()), incumbentFor: inf, fixedShare: firstFixedShare}
+	const firstFixedShare, firstBoost = 0.7, 2
+	return &heuristics{
+		Engine: e, point: make([]float64, e.NumCols()), incumbentFor: inf,
+		dives: record{boost: firstBoost}, subMIPs: record{boost: firstBoost}, fixedShare: firstFixedShare,
+	}
 }
 
 // deliver passes a point to the host, and reports whether that lowered the cutoff.
@@ -170,7 +177,7 @@ func (h *heuristics) atNode(candidates []fractionalValue, first bool) {
 		return
 	}
 	proofWork := float64(h.work() - h.stats.DiveWork - h.stats.SubMIPWork)
-	diveShare := h.tuning.DiveShare * h.dives.boost()
+	diveShare := h.tuning.DiveShare * h.dives.boost
 	if h.cutoff == inf {
 		const withoutIncumbent = 0.3
 		diveShare = max(diveShare, withoutIncumbent)
@@ -178,7 +185,7 @@ func (h *heuristics) atNode(candidates []fractionalValue, first bool) {
 	if float64(h.stats.DiveWork) < diveShare*proofWork {
 		h.dive(h.dives.calls)
 	}
-	if float64(h.stats.SubMIPWork) < h.tuning.SubMIPShare*h.subMIPs.boost()*proofWork {
+	if float64(h.stats.SubMIPWork) < h.tuning.SubMIPShare*h.subMIPs.boost*proofWork {
 		h.aim()
 	}
 }

@@ -29,8 +29,9 @@ type visit struct {
 	// rounds counts its LPs, and cutRounds those that followed new cuts.
 	rounds, cutRounds int
 	lastObjective     float64
-	strict, searched  bool
-	children          [2]*Node
+	// justCut says that the last LP followed new cuts, and searched that the heuristics have had their turn.
+	strict, justCut, searched bool
+	children                  [2]*Node
 }
 
 // process bounds the node that the domain describes, and branches unless that closes it. The first child is the one to search first.

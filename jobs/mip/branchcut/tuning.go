@@ -31,6 +31,8 @@ type Tuning struct {
 	PoolEvery int
 	// TreeCutShare is the share of the tree's work that may go to new cuts.
 	TreeCutShare float64
+	// UsualCutGain is the share of a node's gap that cuts must close to keep that effort.
+	UsualCutGain float64
 	// LocalCuts lets cuts in the tree use the node's bounds. They then hold only below it.
 	LocalCuts bool
 
@@ -81,10 +83,10 @@ func DefaultTuning() *Tuning {
 	return &Tuning{
 		PresolveEffort: 1, SymmetryWork: 1, ProbingWork: 200, SlowRootWork: 1e9,
 		CutRounds: 150, StallRounds: 3, StallShare: 0.005, GapWork: 1e10, RootCutWork: 2e9, RootCutFactor: 3, SeparatorWork: 100,
-		CutsPerRound: 500, Parallelism: 0.85, CutAge: 10, PoolEvery: 3, TreeCutShare: 0.05,
+		CutsPerRound: 500, Parallelism: 0.85, CutAge: 10, PoolEvery: 3, TreeCutShare: 0.05, UsualCutGain: 0.1,
 		RestartShare: 0.15, Restarts: 6,
-		Reliability: 4, Lookahead: 8, StrongShare: 0.5, StrongWork: 2e8, FullShare: 0.8, StrongIterations: 2.5, ConflictWeight: 1e-2, InferenceWeight: 1e-4,
-		PlungeShare: 0.5, PlungeNodes: 30, BestBoundEvery: 4,
+		Reliability: 4, Lookahead: 8, StrongShare: 0.5, StrongWork: 2e8, FullShare: 0.4, StrongIterations: 2.5, ConflictWeight: 1e-2, InferenceWeight: 1e-4,
+		PlungeShare: 0.5, PlungeNodes: 50, BestBoundEvery: 4,
 		PropagationWork: 2, ProofLength: 200, LearnedShare: 0.15,
 		DiveShare: 0.02, SubMIPShare: 0.04, RootSubMIPShare: 0.5, SubMIPNodes: 500,
 	}

@@ -135,7 +135,7 @@ func (q *cliques) grow(c *Context, seed int) (weight float64) {
 // extend adds literals of value zero, which makes the cut stronger at the points to come.
 func (q *cliques) extend(c *Context, limit int64) {
 	// Each added literal costs a walk over its neighbours.
-	const mostAdded = 100
+	const mostAdded = 30
 	table := c.Domain.Cliques()
 	q.candidates = q.candidates[:0]
 	c.Work += int64(table.EachNeighbour(q.members[0], func(other domain.Side) {

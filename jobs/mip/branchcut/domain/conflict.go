@@ -149,18 +149,24 @@ func (d *Domain) explainActivity(terms []Term, except Side, needed float64, befo
 		activity += t.Weight * bound
 		magnitude += math.Abs(t.Weight * bound)
 	}
-	d.work += int64(3*len(terms) + 20*len(d.support))
+	d.work += int64(4*len(terms) + 10*len(d.support))
 	// The gains that are left out add up to at most the surplus, so their rounding is covered too.
 	surplus := activity - needed - 3*roundingMargin(len(terms), magnitude)
 	enough := surplus > 0
-	if enough {
-		slices.SortFunc(d.support, func(a, b support) int {
-			if a.gain != b.gain {
-				return cmp.Compare(a.gain, b.gain)
-			}
-			return int(b.place - a.place)
-		})
-	}
+	// The smallest gains are left out first, and of equal ones the latest. Those above the surplus need no sorting.
+	d.support = slices.DeleteFunc(d.support, func(s support) bool {
+		needed := !(s.gain < surplus)
+		if needed {
+			d.involve(s.place)
+		}
+		return needed
+	})
+	slices.SortFunc(d.support, func(a, b support) int {
+		if a.gain != b.gain {
+			return cmp.Compare(a.gain, b.gain)
+		}
+		return int(b.place - a.place)
+	})
 	for _, s := range d.support {
 		if s.gain < surplus {
 			surplus -= s.gain
