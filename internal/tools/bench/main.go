@@ -16,7 +16,7 @@ import (
 
 const usage = `Usage: scripts/bench LISTS [SUITE...] --out DIR
 
-LISTS is a folder with proof.test, hard.test, easy.test, large.test, tree.test and values.solu. The suites are proof, hard,
+LISTS is a folder with values.solu and a list for each suite, such as proof.test. The suites are proof, broad, hard,
 easy, large and tree; the default is all. The tables go to standard output, and each suite's records and report
 to DIR/SUITE. Running it again does only what is missing. Exit 1: a run failed, or Coppice gave a wrong answer.
 

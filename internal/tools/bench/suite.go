@@ -30,6 +30,7 @@ type suite struct {
 
 var suites = []suite{
 	{"proof", "proof.test", 300, 2, []string{coppice, other, highsOne, highsTwo, scip, simulate2}, (*findings).proof},
+	{"broad", "broad.test", 120, 1, []string{coppice, other, highsOne, highsTwo}, (*findings).proof},
 	{"hard", "hard.test", 30, 1, []string{coppice, other, highsOne, highsTwo, scip}, (*findings).hard},
 	{"easy", "easy.test", 60, 1, []string{coppice, other, highsOne, highsTwo, scip}, (*findings).easy},
 	{"large", "large.test", 120, 1, []string{coppice, highsOne}, (*findings).large},

@@ -1,8 +1,10 @@
 package branchcut_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -154,4 +156,27 @@ func (h *stutteringHost) resume() {
 func (h *stutteringHost) Stopped() bool {
 	h.left--
 	return h.left < 0
+}
+
+// insatiableHost wants every solution, however poor.
+type insatiableHost struct{ *miptest.Host }
+
+func (insatiableHost) Cutoff() float64 { return inf }
+
+func TestWithoutACutoffEverySolutionIsKept(t *testing.T) {
+	for seed := range miptest.Seeds(60) {
+		random := rand.New(rand.NewPCG(seed, 5))
+		b := structured(random)
+		host := insatiableHost{miptest.NewHost(b.Finish())}
+		var solutions [][]float64
+		b.Enumerate(func(x []float64, _ float64) { solutions = append(solutions, slices.Clone(x)) })
+		// A wrong cut is likeliest to lose the solutions nearest to the LP's.
+		slices.SortFunc(solutions, func(x, y []float64) int {
+			return cmp.Compare(miptest.Dot(host.Form.Cost, x), miptest.Dot(host.Form.Cost, y))
+		})
+		for k := 1; k < len(solutions); k *= 3 {
+			options := branchcut.Options{Seed: seed, NoPresolve: true, NoHeuristics: true, Debug: watching(t, solutions[k])}
+			branchcut.Prepare(&host.Form.Model, host, options, branchcut.Limits{Nodes: 5})
+		}
+	}
 }
