@@ -20,6 +20,8 @@ type Campaign struct {
 	Verdicts map[Verdict]int `json:"verdicts"`
 
 	Created time.Time `json:"created"`
+	// SecondsLeft estimates how long the missing runs will take at the recent pace. It is nil until a run has ended.
+	SecondsLeft *float64 `json:"seconds_left,omitempty"`
 
 	// A list of campaigns leaves out the fields below.
 	Instances []CampaignInstance `json:"instances,omitempty"`
@@ -49,6 +51,8 @@ type CampaignPlan struct {
 	Configs   []CampaignConfig   `json:"configs"`
 	// Runs are started in this order.
 	Runs []RunID `json:"runs"`
+	// Remove names configurations whose recorded runs are to be deleted. Such a plan does not lift a cancellation.
+	Remove []string `json:"remove,omitempty"`
 }
 
 // CampaignInstance is a problem of a campaign.
@@ -58,6 +62,18 @@ type CampaignInstance struct {
 	Sense Sense  `json:"sense"`
 	Instance
 	Reference Reference `json:"reference"`
+	// Group is the family that the report counts it in. If it is empty, the report takes one from the name.
+	Group string `json:"group,omitempty"`
+	// Options hold for this instance in every configuration, and replace the configuration's own.
+	Options map[string]string `json:"options,omitempty"`
+	// Variants has, by name, the configurations whose options make another problem of it.
+	Variants map[string]Variant `json:"variants,omitempty"`
+}
+
+// Variant is the problem that options have made of an instance.
+type Variant struct {
+	Hash      string    `json:"hash"`
+	Reference Reference `json:"reference,omitzero"`
 }
 
 // Reference is what has been published about an instance. Its values are in the instance's own sense.
@@ -67,6 +83,10 @@ type Reference struct {
 	// Objective is the optimum or the best value known, and Bound the best dual bound known.
 	Objective *float64 `json:"objective,omitempty"`
 	Bound     *float64 `json:"bound,omitempty"`
+	// ObjectiveTolerance and BoundTolerance say how far the true values may lie from those two, in absolute terms.
+	// Zero stands for a solver's usual precision.
+	ObjectiveTolerance float64 `json:"objective_tolerance,omitempty"`
+	BoundTolerance     float64 `json:"bound_tolerance,omitempty"`
 }
 
 // CampaignConfig is a way of solving. Its fields mean what those of Spec do.
@@ -103,6 +123,8 @@ type Run struct {
 	Fault   string `json:"fault,omitempty"`
 	// Machines lists the sorts of machine that worked on the run.
 	Machines []Machine `json:"machines,omitempty"`
+	// Hosts names those machines.
+	Hosts []string `json:"hosts,omitempty"`
 }
 
 // Ended reports whether the run has its result.
@@ -126,7 +148,9 @@ const (
 	VerdictNewBest Verdict = "new_best"
 	// VerdictUnverified is a run that was solved, with no Reference to confirm it.
 	VerdictUnverified Verdict = "unverified"
-	// VerdictLimit is a run that ended without a proof, and claims nothing wrong.
+	// VerdictFeasible is a run that ended by itself with a solution and no proof, as a heuristic does.
+	VerdictFeasible Verdict = "feasible"
+	// VerdictLimit is a run that reached its limit without a proof, and claims nothing wrong.
 	VerdictLimit Verdict = "limit_reached"
 	// VerdictWrongObjective is an objective or a status that the Reference rules out.
 	VerdictWrongObjective Verdict = "wrong_objective"

@@ -27,7 +27,7 @@ func (a *app) campaign() *cobra.Command {
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
 	}
-	command.AddCommand(a.campaignRun(), a.campaignStatus(), a.campaignReport(), a.campaignCompare(), a.campaignCancel(), a.campaignDelete())
+	command.AddCommand(a.campaignRun(), a.campaignStatus(), a.campaignReport(), a.campaignCompare(), a.campaignRemove(), a.campaignCancel(), a.campaignDelete())
 	return command
 }
 
@@ -127,8 +127,21 @@ func statusLine(c client.Campaign) string {
 		c.ID, c.Name, c.Status, c.Done, c.Total, c.Solved, c.Wrong, c.Verdicts[client.VerdictFailed])
 	if c.Waiting != "" {
 		line += "; waiting: " + c.Waiting
+	} else if c.SecondsLeft != nil {
+		line += "; " + timeLeft(*c.SecondsLeft)
 	}
 	return line
+}
+
+func timeLeft(seconds float64) string {
+	switch minutes := seconds / 60; {
+	case minutes < 2:
+		return fmt.Sprintf("about %.0f s left", max(seconds, 1))
+	case minutes < 120:
+		return fmt.Sprintf("about %.0f min left", minutes)
+	default:
+		return fmt.Sprintf("about %.1f h left", minutes/60)
+	}
 }
 
 func (a *app) printStatus(c client.Campaign) error {
@@ -185,7 +198,7 @@ func (a *app) fetchReport(ctx context.Context, r *remote, id, path string) error
 	if f.ID != id && len(f.Plan.Runs) > 0 {
 		return usagef("%s holds another campaign", path)
 	}
-	f.Header = folder.Header{ID: id, Created: there.Created, OnCluster: true}
+	f.ID, f.Created, f.OnCluster = id, there.Created, true
 	if there, err = (campaign.Work{Folder: f, Recorded: func(client.Run) {}}).Fetch(ctx, r.Client); err != nil {
 		return err
 	}
@@ -206,10 +219,11 @@ func (a *app) concludeCampaign(c client.Campaign, dir string) error {
 	if err := analysis.Write(dir); err != nil {
 		return err
 	}
+	warn(analysis.Warnings)
 	document := analysis.Document()
 	document.Campaign = campaign.Outline(c)
 	err := a.print(document, func() error {
-		err := printTables(analysis.Summary(), analysis.Remarkable())
+		err := printTables(analysis.Summary(), analysis.Recorded(), analysis.Ratios(), analysis.Remarkable())
 		fmt.Printf("%s\nReport: %s\n", console.Clean(statusLine(c)), console.Clean(filepath.Join(dir, report.PageFile)))
 		return err
 	})

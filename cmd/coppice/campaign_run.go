@@ -28,7 +28,7 @@ type campaignFlags struct {
 	*pflag.FlagSet
 	out, solu, kind, seeds   string
 	timeLimit                duration
-	gap                      float64
+	gap, tolerance           float64
 	slots, priority          int
 	set, configs             []string
 	baseline, dryRun, detach bool
@@ -38,21 +38,23 @@ type campaignFlags struct {
 
 func (a *app) campaignRun() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "run SET.test | FOLDER | CAMPAIGN.yaml",
+		Use:   "run [SET.test | FOLDER | CAMPAIGN.yaml] --out DIR",
 		Short: "Do the runs that a campaign's folder lacks, here or on a cluster",
 		Long: `Do the runs that a campaign's folder lacks, here or with --server on a cluster, and write the report.
-Flags replace the settings at the top of a campaign file.
+Flags replace the settings at the top of a campaign file. Instances, configurations and seeds that you leave out are those
+that the folder has, so --out DIR alone goes on with a campaign.
 
 Ctrl-C loses only the runs in flight, and leaves a campaign on a cluster running. The same command takes it up again.
 Exit 1: a run gave a wrong answer or failed, or the campaign is not finished. A time-out is no error.`,
 		Example: `  coppice campaign run easy.test --solu values.solu --time-limit 60 --seeds 3 --baseline --out results
   coppice campaign run examples/campaign.yaml --out results --server https://solver.example:7420 --detach`,
-		Args: takes("a .test list, a folder or a campaign file"),
+		Args: cobra.MaximumNArgs(1),
 	}
 	f := &campaignFlags{FlagSet: command.Flags()}
 	f.SortFlags = false
 	f.StringVar(&f.out, "out", "", "keep the campaign in this `folder`")
 	f.StringVar(&f.solu, "solu", "", "judge the runs against this .solu `file`")
+	f.Float64Var(&f.tolerance, "tolerance", 0, "how far the values of --solu may be off, as a `fraction`; by default their digits say")
 	addKindFlag(f.FlagSet, &f.kind)
 	f.Var(&f.timeLimit, "time-limit", "stop each run after this long, such as 90, 90s or 2h")
 	addGapFlag(f.FlagSet, &f.gap, "stop each run")
@@ -67,14 +69,21 @@ Exit 1: a run gave a wrong answer or failed, or the campaign is not finished. A 
 	f.IntVar(&f.priority, "priority", 0, "with --server, jobs with a higher `number` get slots first")
 	f.BoolVar(&f.detach, "detach", false, "with --server, return once the cluster has everything")
 	f.logs.add(f.FlagSet, "warn")
-	return maybeConnected(command, func(_ context.Context, r *remote, args []string) error { return a.runCampaign(f, r, args[0]) })
+	return maybeConnected(command, func(_ context.Context, r *remote, args []string) error { return a.runCampaign(f, r, args) })
 }
 
-// request lays the flags over what a path stands for.
-func (f *campaignFlags) request(path string) (plan.Request, error) {
-	r, err := plan.Load(path)
-	if err != nil {
-		return r, err
+// request lays the flags over what the argument stands for, if there is one.
+func (f *campaignFlags) request(args []string) (r plan.Request, err error) {
+	if len(args) > 0 {
+		if r, err = plan.Load(args[0]); err != nil {
+			return r, err
+		}
+	}
+	if f.Changed("tolerance") {
+		if !(f.tolerance > 0 && f.tolerance < 1) {
+			return r, usagef("--tolerance takes a fraction above 0 and below 1, such as 1e-4")
+		}
+		r.Tolerance = f.tolerance
 	}
 	r.Solu, r.Kind = cmp.Or(f.solu, r.Solu), cmp.Or(f.kind, r.Kind)
 	r.Defaults.TimeLimit = cmp.Or(time.Duration(f.timeLimit).Seconds(), r.Defaults.TimeLimit)
@@ -109,13 +118,39 @@ func (f *campaignFlags) request(path string) (plan.Request, error) {
 		}
 		r.Configs = append(r.Configs, config)
 	}
-	if f.baseline && len(r.Configs) == 0 {
-		r.Configs = []plan.Config{{Name: "default"}}
+	r.Baseline = f.baseline
+	return r, nil
+}
+
+// resumed is request, with what it leaves out taken from the campaign's folder.
+func (f *campaignFlags) resumed(args []string) (plan.Request, error) {
+	r, err := f.request(args)
+	if err != nil {
+		return r, err
 	}
-	if f.baseline {
-		r.Configs = append(r.Configs, plan.Baseline())
+	if isFolder(f.out) {
+		stored, err := folder.ReadPlan(f.out)
+		if err != nil {
+			return r, err
+		}
+		if len(r.Configs) == 0 && len(stored.Plan.Configs) > 0 {
+			notef("Going on with the folder's configurations: %s", strings.Join(configNames(stored.Plan.Configs), ", "))
+		}
+		if r, err = r.Resume(stored.Plan, stored.Sources); err != nil {
+			return r, err
+		}
+	}
+	if len(r.Sources) == 0 {
+		return r, usagef("name a .test list, a folder or a campaign file, or with --out the folder of a campaign to go on with")
 	}
 	return r, nil
+}
+
+func configNames(configs []client.CampaignConfig) (names []string) {
+	for _, config := range configs {
+		names = append(names, config.Name)
+	}
+	return names
 }
 
 func isComma(r rune) bool { return r == ',' }
@@ -137,14 +172,14 @@ func parseSeeds(text string) (seeds []uint64, err error) {
 	return seeds, nil
 }
 
-func (a *app) runCampaign(f *campaignFlags, r *remote, path string) error {
+func (a *app) runCampaign(f *campaignFlags, r *remote, args []string) error {
 	switch {
 	case f.out == "" && !f.dryRun:
 		return usagef("name the campaign's folder with --out")
 	case f.detach && r == nil:
 		return usagef("--detach needs --server")
 	}
-	request, err := f.request(path)
+	request, err := f.resumed(args)
 	if err != nil {
 		return err
 	}
@@ -170,14 +205,13 @@ func (a *app) runCampaign(f *campaignFlags, r *remote, path string) error {
 	}
 	defer dir.Close()
 	dir.OnCluster = r != nil
+	dir.NoteSources(prepared.Sources)
 	if err := dir.Adopt(prepared.Plan); err != nil {
 		return conflictIsUsage(err)
 	}
 	missing := len(dir.Missing(prepared.Plan))
 	notef("Campaign %s has %d runs, and the folder %s lacks %d of them", dir.ID, len(prepared.Runs), f.out, missing)
-	work := campaign.Work{Folder: dir, Prepared: prepared, Kinds: kinds.All, Recorded: func(run client.Run) {
-		notef("%d/%d  %s", len(dir.Runs), len(dir.Plan.Runs), report.Line(run))
-	}}
+	work := campaign.Work{Folder: dir, Prepared: prepared, Kinds: kinds.All, Recorded: announceRuns(dir)}
 	switch {
 	case missing == 0:
 		return a.concludeCampaign(dir.Campaign(nil), f.out)
@@ -194,6 +228,23 @@ func (a *app) runCampaign(f *campaignFlags, r *remote, path string) error {
 		err = errors.New("interrupted; the same command does the runs that are missing")
 	}
 	return errors.Join(err, a.concludeCampaign(dir.Campaign(nil), f.out))
+}
+
+// announceRuns returns a function that prints a line for a recorded run, and now and then the time left.
+func announceRuns(dir *folder.Folder) func(client.Run) {
+	// An estimate looks at every run, so a large campaign gets one less often.
+	period := time.Duration(len(dir.Plan.Runs)) * time.Millisecond
+	var estimated time.Time
+	return func(run client.Run) {
+		line := fmt.Sprintf("%d/%d  %s", len(dir.Runs), len(dir.Plan.Runs), report.Line(run))
+		if time.Since(estimated) >= period {
+			estimated = time.Now()
+			if left := dir.Campaign(nil).SecondsLeft; left != nil {
+				line += "  (" + timeLeft(*left) + ")"
+			}
+		}
+		notef("%s", line)
+	}
 }
 
 // conflictIsUsage blames the command line for a plan that does not fit the recorded runs.

@@ -206,3 +206,41 @@ func TestALocalCampaignResumesJudgesAndNeverMixes(t *testing.T) {
 	program.Run(t, "campaign", "compare", dir, dir).Expect(t, 0, "2 paired runs", "Wilcoxon")
 	program.Run(t, "campaign", "run", program.Example("campaign.yaml"), "--dry-run").Expect(t, 0, "36 runs")
 }
+
+func TestACampaignGoesOnAsItBeganAndDropsAConfiguration(t *testing.T) {
+	t.Parallel()
+	server := program.Serve(t, t.TempDir(), "--slots", "1")
+	for _, url := range []string{"", server.URL} {
+		dir := t.TempDir()
+		run := func(args ...string) program.Result {
+			return program.Run(t, append([]string{"campaign", "run", "--out", dir, "--server", url}, args...)...)
+		}
+		run().Expect(t, exitUsage, "name a .test list")
+		first := []string{workshop, "--time-limit", "60", "--set", "lns=true", "--seeds", "3,"}
+		run(append(first, "--config", "a", "--config", "b:lns=false")...).Expect(t, 0, "lacks 2", " left)")
+		run(first...).Expect(t, 0, "2 of 2")
+		run(workshop).Expect(t, 0, "2 of 2")
+		run("--time-limit", "30").Expect(t, exitUsage, "other settings")
+		run("--baseline").Expect(t, 0, "lacks 1", "virtual best")
+		row := runRows(t, dir, 3)["workshop/baseline/3"]
+		if row["time_limit"] != "60" || row["options"] != "baseline=true" || row["host"] == "" || row["date"] == "" {
+			t.Errorf("got %v", row)
+		}
+
+		remove := []string{"campaign", "remove", dir, "--server", url, "--config"}
+		program.Run(t, append(remove, "nope")...).Expect(t, exitUsage, "no configuration")
+		program.Run(t, append(remove, "b")...).Expect(t, 0, "2 of 2")
+		program.Run(t, "campaign", "report", dir, "--server", url).Expect(t, 0, "2 of 2")
+		run("--config", "b:presolve=off").Expect(t, 0, "lacks 1", "3 of 3")
+
+		figures, tables := filepath.Join(dir, "c.csv"), filepath.Join(dir, "c.tex")
+		program.Run(t, "campaign", "compare", dir, dir, "--first", "a", "--second", "b", "--csv", figures, "--latex", tables).Expect(t, 0)
+		if !strings.Contains(readFile(t, figures), "a,b,workshop,seconds,") || !strings.Contains(readFile(t, tables), `\label{tab:compare-1}`) {
+			t.Error("compare's files lack its figures")
+		}
+		rough := program.WriteFile(t, "a.solu", "=opt= workshop 1525")
+		run("--solu", rough).Expect(t, exitFailure, "wrong_objective")
+		run("--solu", rough, "--tolerance", "0.01").Expect(t, 0, "0 wrong")
+		run().Expect(t, 0, "3 of 3", "0 wrong")
+	}
+}

@@ -11,8 +11,8 @@ import (
 	"github.com/coppice-solver/coppice/shared/highs"
 )
 
-// release is set by scripts/release.
-var release string
+// release is set by scripts/release. commit is set by scripts/coppice, since Go records none in a linked work tree.
+var release, commit string
 
 // build is the version of a release, or else the one that Go recorded from the module or its repository.
 func build() string {
@@ -21,6 +21,9 @@ func build() string {
 	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
+	}
+	if commit != "" {
+		return "devel-" + commit
 	}
 	return "devel"
 }

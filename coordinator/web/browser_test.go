@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/coppice-solver/coppice/internal/testkit"
+	"github.com/coppice-solver/coppice/internal/testkit/chromium"
 )
 
 // browser is a tab of headless Chromium. An exception in it, or a breach of the page's policy, fails the test.
@@ -22,25 +22,10 @@ type browser struct {
 	downloads string
 }
 
-func chromium(t *testing.T) string {
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	t.Skip("no chromium on the PATH; scripts/test installs it")
-	return ""
-}
-
 func startBrowser(t *testing.T) *browser {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(chromium(t)), chromedp.StartTimeout(testkit.Deadline), chromedp.WindowSize(1280, 900),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-		// Chromium does not start as root with its sandbox.
-		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	b := &browser{t: t, downloads: t.TempDir()}
-	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
+	allocator, release := chromedp.NewExecAllocator(context.Background(), chromium.Options(t)...)
 	ctx, closeTab := chromedp.NewContext(allocator)
 	b.ctx = ctx
 	messages, heard := chromedp.Console(ctx), make(chan struct{})

@@ -44,8 +44,8 @@ type driver struct {
 
 	// blocked has the reason for each instance whose runs cannot start.
 	blocked map[string]string
-	// machines remembers workers by id, as one may be gone when a run that it worked on ends.
-	machines map[string]client.Machine
+	// workers remembers them by id, as one may be gone when a run that it worked on ends.
+	workers map[string]client.Worker
 	// loaded keeps the instances of the runs in flight, by hash.
 	loaded map[string]jobs.Instance
 }
@@ -53,7 +53,7 @@ type driver struct {
 func newDriver(leader *coordinator.Coordinator, kinds jobs.Catalog, s store, id string) *driver {
 	return &driver{
 		leader: leader, kinds: kinds, store: s, prefix: "campaign/" + id + "/",
-		blocked: map[string]string{}, machines: map[string]client.Machine{}, loaded: map[string]jobs.Instance{},
+		blocked: map[string]string{}, workers: map[string]client.Worker{}, loaded: map[string]jobs.Instance{},
 	}
 }
 
@@ -114,7 +114,7 @@ func (d *driver) step(ctx context.Context, p *plan.Plan, halt bool) (progress, e
 // survey notes the workers, and returns their slots.
 func (d *driver) survey() (slots int) {
 	for _, w := range d.leader.Workers() {
-		d.machines[w.ID] = client.Machine{Hardware: w.Hardware, Build: w.Build, Highs: w.Highs}
+		d.workers[w.ID] = w
 		if !w.Leaving {
 			slots += w.Slots
 		}
@@ -225,8 +225,12 @@ func (d *driver) record(ctx context.Context, p *plan.Plan, run client.Run) error
 		return err
 	}
 	for _, span := range detail.Timeline {
-		if machine, known := d.machines[span.Worker]; known && !slices.Contains(run.Machines, machine) {
+		w, known := d.workers[span.Worker]
+		if machine := (client.Machine{Hardware: w.Hardware, Build: w.Build, Highs: w.Highs}); known && !slices.Contains(run.Machines, machine) {
 			run.Machines = append(run.Machines, machine)
+		}
+		if w.Host != "" && !slices.Contains(run.Hosts, w.Host) {
+			run.Hosts = append(run.Hosts, w.Host)
 		}
 	}
 	return d.store.save(ctx, run, solution.Bytes())

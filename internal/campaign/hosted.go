@@ -14,6 +14,7 @@ import (
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/coordinator"
 	"github.com/coppice-solver/coppice/internal/campaign/plan"
+	"github.com/coppice-solver/coppice/internal/campaign/stats"
 	"github.com/coppice-solver/coppice/internal/campaign/verdict"
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/shared/queue"
@@ -144,6 +145,20 @@ func (h *hosted) save(ctx context.Context, run client.Run, _ []byte) error {
 	return nil
 }
 
+// forget deletes the records of some configurations. Their jobs go in the first pass over a plan that lacks them.
+func (h *hosted) forget(ctx context.Context, configs []string) error {
+	for key, run := range h.runs {
+		if !slices.Contains(configs, run.Config) {
+			continue
+		}
+		if err := h.term.Delete(ctx, runClass, h.id+"-"+key); err != nil {
+			return err
+		}
+		h.update(func() { delete(h.runs, key) })
+	}
+	return nil
+}
+
 // setTerms stores new terms, and has the driver look at everything again.
 func (h *hosted) setTerms(ctx context.Context, next terms) error {
 	if err := put(ctx, h.term, termsClass, h.id, next); err != nil {
@@ -216,6 +231,7 @@ func (h *hosted) view() client.Campaign {
 		c.Status = client.CampaignCancelled
 	default:
 		c.Status, c.Waiting = client.CampaignRunning, waiting
+		c.SecondsLeft = stats.SecondsLeft(c)
 	}
 	needed, held := map[string]bool{}, map[string]bool{}
 	for _, run := range c.Runs {

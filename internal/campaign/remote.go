@@ -40,6 +40,26 @@ func (w Work) upload(ctx context.Context, cluster *client.Client, source plan.So
 	return cluster.UploadInstance(ctx, w.Folder.ID, client.Spec{Name: source.File(), Kind: source.Kind}, file)
 }
 
+// Remove takes configurations out of the cluster's campaign, with their runs and jobs.
+func (w Work) Remove(ctx context.Context, cluster *client.Client, configs []string) error {
+	c, err := cluster.Campaign(ctx, w.Folder.ID)
+	if err != nil {
+		return err
+	}
+	there, err := plan.Of(c)
+	if err != nil {
+		return err
+	}
+	next, err := there.Without(configs)
+	if err != nil {
+		return err
+	}
+	wanted := next.CampaignPlan
+	wanted.Priority = w.Folder.Plan.Priority
+	_, err = cluster.StartCampaign(ctx, c.ID, wanted)
+	return err
+}
+
 // Fetch copies into the folder the runs that the cluster has recorded, and returns the cluster's view.
 func (w Work) Fetch(ctx context.Context, cluster *client.Client) (client.Campaign, error) {
 	c, err := cluster.Campaign(ctx, w.Folder.ID)

@@ -200,8 +200,11 @@ func (s *Service) Start(id string, wanted client.CampaignPlan) (client.Campaign,
 			return err
 		}
 		h.update(func() { h.plan = merged })
+		if err := h.forget(ctx, wanted.Remove); err != nil {
+			return err
+		}
 		resumed := h.terms
-		resumed.Cancelled = false
+		resumed.Cancelled = resumed.Cancelled && len(wanted.Remove) > 0
 		return h.setTerms(ctx, resumed)
 	})
 }

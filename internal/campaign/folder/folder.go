@@ -12,13 +12,17 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
+	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/campaign/plan"
+	"github.com/coppice-solver/coppice/internal/campaign/stats"
 	"github.com/coppice-solver/coppice/internal/campaign/verdict"
 	"github.com/coppice-solver/coppice/shared/input"
 	"github.com/coppice-solver/coppice/shared/output"
@@ -36,6 +40,8 @@ type Header struct {
 	Created time.Time `json:"created"`
 	// OnCluster says that a cluster was last given the campaign, and may have runs that the folder lacks.
 	OnCluster bool `json:"on_cluster,omitempty"`
+	// Sources says where each instance was last read from, by its name.
+	Sources map[string]plan.Source `json:"sources,omitempty"`
 }
 
 type storedPlan struct {
@@ -63,9 +69,18 @@ type Folder struct {
 
 // Read reads a folder that another process may be writing. One that holds no campaign has an empty plan.
 func Read(path string) (*Folder, error) {
+	f, err := ReadPlan(path)
+	if err != nil {
+		return nil, err
+	}
+	return f, f.readRuns()
+}
+
+// ReadPlan is Read without the records.
+func ReadPlan(path string) (*Folder, error) {
 	f := &Folder{Path: path, Runs: map[string]client.Run{}}
 	stored := storedPlan{Header: Header{ID: strings.ToLower(rand.Text()[:12]), Created: time.Now().UTC()}}
-	err := readJSON(filepath.Join(path, planFile), &stored)
+	err := readJSON(filepath.Join(path, planFile), &stored, &stored.Version)
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
@@ -73,7 +88,7 @@ func Read(path string) (*Folder, error) {
 	if f.Plan, err = plan.New(stored.Plan); err != nil {
 		return nil, input.Errorf(filepath.Join(path, planFile), 0, "%w", err)
 	}
-	return f, f.readRuns()
+	return f, nil
 }
 
 // Open makes a folder if need be, and reads it for writing. Close must follow.
@@ -122,16 +137,18 @@ func (f *Folder) Busy() bool {
 // Close lets other processes write.
 func (f *Folder) Close() { _ = f.lock.Close() }
 
-func readJSON(path string, value any) error {
+// readJSON fills a value, of which stored is the field with the format's version.
+func readJSON(path string, value any, stored *int) error {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return input.Errorf(path, 0, "cannot read the file: %w", errors.Unwrap(err))
 	}
-	var head struct{ Version int }
-	if err = json.Unmarshal(text, &head); err == nil && head.Version != version {
-		return input.Errorf(path, 0, "the file has format version %d, but this release of Coppice reads version %d", head.Version, version)
+	// A field of another type does not keep the version from being read.
+	err = json.Unmarshal(text, value)
+	if *stored != version && (err == nil || *stored != 0) {
+		return input.Errorf(path, 0, "the file has format version %d, but this release of Coppice reads version %d", *stored, version)
 	}
-	if err = errors.Join(err, json.Unmarshal(text, value)); err != nil {
+	if err != nil {
 		return input.Errorf(path, 0, "the file is damaged; delete it to have it made again")
 	}
 	return nil
@@ -145,24 +162,43 @@ func writeJSON(path string, value any) error {
 	return output.Write(path, append(text, '\n'))
 }
 
+// readRuns reads the records that are not in memory yet, on all cores, as there may be plan.MaxRuns of them.
 func (f *Folder) readRuns() error {
-	for _, id := range f.Plan.Runs {
-		run := client.Run{RunID: id, Key: f.Plan.Key(id)}
-		if f.Has(run.Key) {
-			continue
-		}
-		var stored storedRun
-		switch err := readJSON(f.recordPath(run), &stored); {
-		case errors.Is(err, fs.ErrNotExist):
-		case err != nil:
+	missing := f.Missing(f.Plan)
+	found := make([]client.Run, len(missing))
+	var readers errgroup.Group
+	for first, step := 0, runtime.GOMAXPROCS(0); first < step; first++ {
+		readers.Go(func() (err error) {
+			for i := first; i < len(missing) && err == nil; i += step {
+				found[i], err = f.readRun(missing[i])
+			}
 			return err
-		case stored.Run.Key != run.Key || stored.Run.RunID != id || !stored.Run.Ended():
-			return input.Errorf(f.recordPath(run), 0, "the file is not the record of this run; delete it to have it made again")
-		default:
-			f.Runs[run.Key] = stored.Run
+		})
+	}
+	if err := readers.Wait(); err != nil {
+		return err
+	}
+	for _, run := range found {
+		if run.Ended() {
+			f.Runs[run.Key] = run
 		}
 	}
 	return nil
+}
+
+// readRun returns the zero run if there is no record.
+func (f *Folder) readRun(id client.RunID) (client.Run, error) {
+	key := f.Plan.Key(id)
+	path := f.recordPath(client.Run{RunID: id, Key: key})
+	var stored storedRun
+	switch err := readJSON(path, &stored, &stored.Version); {
+	case errors.Is(err, fs.ErrNotExist):
+	case err != nil:
+		return client.Run{}, err
+	case stored.Run.Key != key || stored.Run.RunID != id || !stored.Run.Ended():
+		return client.Run{}, input.Errorf(path, 0, "the file is not the record of this run; delete it to have it made again")
+	}
+	return stored.Run, nil
 }
 
 // Has reports whether the run with a key is recorded.
@@ -191,6 +227,32 @@ func (f *Folder) Adopt(next *plan.Plan) error {
 	return f.readRuns()
 }
 
+// NoteSources adds to the Header where instances lie, so that they are found from any working folder.
+func (f *Folder) NoteSources(sources map[string]plan.Source) {
+	if f.Sources == nil {
+		f.Sources = map[string]plan.Source{}
+	}
+	for name, source := range sources {
+		if whole, err := filepath.Abs(source.Path); err == nil && source.Path != "" {
+			source.Path = whole
+		}
+		f.Sources[name] = source
+	}
+}
+
+// Remove takes configurations out of the plan, and deletes their records.
+func (f *Folder) Remove(configs []string) error {
+	next, err := f.Plan.Without(configs)
+	if err != nil {
+		return err
+	}
+	// The plan goes last, so that after a crash the same call finds what is left.
+	if err := f.Forget(func(run client.Run) bool { return slices.Contains(configs, run.Config) }); err != nil {
+		return err
+	}
+	return f.Adopt(next)
+}
+
 // Record stores a run of the plan that has ended, with its solution file if it has one.
 func (f *Folder) Record(run client.Run, solution []byte) error {
 	if len(solution) > 0 {
@@ -198,7 +260,7 @@ func (f *Folder) Record(run client.Run, solution []byte) error {
 			return err
 		}
 	}
-	run.Verdict, run.Note = verdict.Judge(run, f.Plan.Instance(run.RunID))
+	run.Verdict, run.Note = verdict.Judge(run, verdict.Problems(f.Plan.Instance(run.RunID), f.Plan.Configs)(run.Config))
 	if err := writeJSON(f.recordPath(run), storedRun{version, run}); err != nil {
 		return err
 	}
@@ -230,15 +292,27 @@ func (f *Folder) Campaign(flying map[string]client.Run) client.Campaign {
 	} else if flying != nil || f.Busy() {
 		c.Status = client.CampaignRunning
 	}
+	c.SecondsLeft = stats.SecondsLeft(c)
 	return c
 }
 
-var unfitForFileName = regexp.MustCompile(`^[.-]|[^A-Za-z0-9_.=-]`)
+// FileName returns what can stand for a name within that of a file, on any file system. Two names may get the same.
+func FileName(name string) string {
+	const longest = 80
+	var safe []byte
+	for i, r := range name {
+		fit := r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z' || r >= '0' && r <= '9' || r == '=' || i > 0 && (r == '.' || r == '-')
+		if !fit {
+			r = '_'
+		}
+		safe = append(safe, byte(r))
+	}
+	return string(safe[:min(len(safe), longest)])
+}
 
-// stem is readable, and its key keeps it apart from all others on any file system.
+// stem is readable, and its key keeps it apart from all others.
 func stem(run client.Run) string {
-	safe := func(name string) string { return unfitForFileName.ReplaceAllString(name, "_") }
-	return fmt.Sprintf("%.80s.%.80s.%d.%s", safe(run.Instance), safe(run.Config), run.Seed, run.Key)
+	return fmt.Sprintf("%s.%s.%d.%s", FileName(run.Instance), FileName(run.Config), run.Seed, run.Key)
 }
 
 func (f *Folder) recordPath(run client.Run) string {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"os"
@@ -42,6 +43,13 @@ func readFile(path string, content []byte) (Request, error) {
 		"kind":  func(n *yaml.Node) { r.Kind = strings.ToLower(f.text(n)) },
 		"solu":  func(n *yaml.Node) { r.Solu = relativeTo(filepath.Dir(path), f.text(n)) },
 		"seeds": func(n *yaml.Node) { r.Seeds = f.seeds(n) },
+		"tolerance": func(n *yaml.Node) {
+			var ok bool
+			r.Tolerance, ok = input.Float([]byte(f.text(n)))
+			if !ok || r.Tolerance <= 0 || r.Tolerance >= 1 {
+				f.failf(n, "the tolerance is a fraction above 0 and below 1, such as 1e-4, not %s", input.Quote(n.Value))
+			}
+		},
 		"priority": func(n *yaml.Node) {
 			var err error
 			if r.Priority, err = strconv.Atoi(f.text(n)); err != nil {
@@ -236,7 +244,9 @@ func (f *fileReader) vary(configs []Config, key, values *yaml.Node) (varied []Co
 func (f *fileReader) sources(n *yaml.Node) (sources []Source) {
 	var (
 		path, family, kind string
+		name, group        string
 		seeds              []uint64
+		own                Config
 	)
 	if n.Kind == yaml.MappingNode {
 		f.mapping(n, fields{
@@ -244,6 +254,9 @@ func (f *fileReader) sources(n *yaml.Node) (sources []Source) {
 			"family": func(n *yaml.Node) { family = f.text(n) },
 			"kind":   func(n *yaml.Node) { kind = strings.ToLower(f.text(n)) },
 			"seeds":  func(n *yaml.Node) { seeds = f.seeds(n) },
+			"name":   func(n *yaml.Node) { name = f.text(n) },
+			"group":  func(n *yaml.Node) { group = f.text(n) },
+			"set":    f.settings(&own)["set"],
 		})
 	} else {
 		path = f.text(n)
@@ -263,8 +276,12 @@ func (f *fileReader) sources(n *yaml.Node) (sources []Source) {
 			f.failf(n, "%w", err)
 		}
 	}
-	for i := range sources {
-		sources[i].Kind = kind
+	if name != "" && len(sources) > 1 {
+		f.failf(n, "a name is for one instance, and this entry has %d", len(sources))
+	}
+	for i, source := range sources {
+		sources[i].Name, sources[i].Kind = cmp.Or(name, source.Name), kind
+		sources[i].Group, sources[i].Options = group, own.Options
 	}
 	return sources
 }

@@ -2,6 +2,7 @@
 package plan
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -71,8 +72,10 @@ func enter[T any](index map[string]T, what, name string, value T) error {
 // Instance returns a run's instance.
 func (p *Plan) Instance(id client.RunID) client.CampaignInstance { return p.instances[id.Instance] }
 
-// Config returns a run's configuration.
-func (p *Plan) Config(id client.RunID) client.CampaignConfig { return p.configs[id.Config] }
+// Config returns a run's configuration, with the options of its instance.
+func (p *Plan) Config(id client.RunID) client.CampaignConfig {
+	return WithOptions(p.configs[id.Config], p.instances[id.Instance].Options)
+}
 
 // Key returns a digest of all that defines a run, or "" for a run that the plan lacks.
 func (p *Plan) Key(id client.RunID) string { return p.keys[id] }
@@ -97,7 +100,7 @@ func (p *Plan) Check(kinds jobs.Catalog) error {
 	checked := map[[2]string]bool{}
 	for _, id := range p.Runs {
 		pair := [2]string{p.Instance(id).Kind, id.Config}
-		if checked[pair] {
+		if checked[pair] && len(p.Instance(id).Options) == 0 {
 			continue
 		}
 		checked[pair] = true
@@ -145,20 +148,24 @@ func Describe(config client.CampaignConfig) string {
 }
 
 // Extend returns the next plan, with the recorded runs of this one added. It refuses a plan in which a name of a
-// recorded run has another meaning, so that the rows of one table always compare.
+// recorded run has another meaning, so that the rows of one table always compare. It leaves out the configurations
+// that the next plan removes.
 func (p *Plan) Extend(next *Plan, recorded func(key string) bool) (*Plan, error) {
 	merged := next.CampaignPlan
 	merged.Instances, merged.Configs, merged.Runs = slices.Clone(merged.Instances), slices.Clone(merged.Configs), slices.Clone(merged.Runs)
+	merged.Remove = nil
 	instances, configs := maps.Clone(next.instances), maps.Clone(next.configs)
 	for _, id := range p.Runs {
-		if !recorded(p.Key(id)) {
+		if !recorded(p.Key(id)) || slices.Contains(next.Remove, id.Config) {
 			continue
 		}
-		instance, config := p.Instance(id), p.Config(id)
+		instance, config := p.Instance(id), p.configs[id.Config]
 		if now, found := instances[id.Instance]; !found {
 			instances[id.Instance], merged.Instances = instance, append(merged.Instances, instance)
 		} else if now.Hash != instance.Hash || now.Kind != instance.Kind {
 			return nil, conflictf("the campaign has runs of another instance called %q; rename the file, or use a new folder", id.Instance)
+		} else if !maps.Equal(now.Options, instance.Options) {
+			return nil, conflictf("the campaign has runs of instance %q with other options; give it another name, or use a new folder", id.Instance)
 		}
 		if now, found := configs[id.Config]; !found {
 			configs[id.Config], merged.Configs = config, append(merged.Configs, config)
@@ -170,13 +177,40 @@ func (p *Plan) Extend(next *Plan, recorded func(key string) bool) (*Plan, error)
 			merged.Runs = append(merged.Runs, id)
 		}
 	}
-	// A command that leaves out the .solu file does not take back what is known.
 	for i, instance := range merged.Instances {
-		if before := p.instances[instance.Name]; instance.Reference == (client.Reference{}) && before.Hash == instance.Hash {
-			merged.Instances[i].Reference = before.Reference
+		if before := p.instances[instance.Name]; before.Hash == instance.Hash {
+			merged.Instances[i] = next.keepKnown(instance, before)
 		}
 	}
 	return New(merged)
+}
+
+// keepKnown adds to an instance what an earlier plan knew of it: the references, which a command without the .solu file
+// does not take back, and the variants of the configurations that this plan leaves out.
+func (p *Plan) keepKnown(instance, before client.CampaignInstance) client.CampaignInstance {
+	instance.Reference = cmp.Or(instance.Reference, before.Reference)
+	if len(before.Variants) == 0 {
+		return instance
+	}
+	variants := map[string]client.Variant{}
+	maps.Copy(variants, instance.Variants)
+	for config, old := range before.Variants {
+		now := variants[config]
+		if _, planned := p.configs[config]; !planned || now.Hash == old.Hash {
+			variants[config] = client.Variant{Hash: old.Hash, Reference: cmp.Or(now.Reference, old.Reference)}
+		}
+	}
+	instance.Variants = variants
+	return instance
+}
+
+// Without returns a plan that removes some of this one's configurations; see Extend.
+func (p *Plan) Without(configs []string) (*Plan, error) {
+	next := p.CampaignPlan
+	next.Remove = configs
+	next.Configs = slices.DeleteFunc(slices.Clone(p.Configs), func(c client.CampaignConfig) bool { return slices.Contains(configs, c.Name) })
+	next.Runs = slices.DeleteFunc(slices.Clone(p.Runs), func(id client.RunID) bool { return slices.Contains(configs, id.Config) })
+	return New(next)
 }
 
 func conflictf(format string, args ...any) error {

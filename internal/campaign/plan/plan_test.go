@@ -97,7 +97,7 @@ func TestFaultsOfACampaignFileHaveTheirLine(t *testing.T) {
 	for _, line := range []string{
 		"timelimit: 5", "time_limit: soon", "time_limit:", "gap: 5", "gap: 1%", "slots: 0", "seeds: 0", "seeds: [1, 1]", "seeds: -1", "version: 2",
 		"instances: a.lp", "set: [lns]", "configs: [{name: a, sett: {}}]", "configs: [{name: a, set: {nope: 1}}]", "configs: [{slots: 2}]",
-		"configs: [{name: a}, {name: a}]", "configs: [{grid: {lns: []}}]", "configs: [{grid: {lns: [maybe]}}]", "name: a: b",
+		"configs: [{name: a}, {name: a}]", "configs: [{grid: {lns: []}}]", "configs: [{grid: {lns: [maybe]}}]", "name: a: b", "tolerance: 0",
 	} {
 		_, err := prepare(t, "c.yaml", map[string]string{"a.lp": small, "c.yaml": "instances: a.lp\n" + line})
 		if err == nil || !strings.Contains(err.Error(), "c.yaml:2: ") {
@@ -132,5 +132,41 @@ func TestANameKeepsItsMeaningOnceItHasRuns(t *testing.T) {
 		if merged, err := first.Extend(changed, none); err != nil || len(merged.Runs) != 1 {
 			t.Errorf("without recorded runs: got %+v, %v", merged, err)
 		}
+	}
+}
+
+func TestOptionsThatChangeTheProblemAndOptionsOfOneInstance(t *testing.T) {
+	p, err := prepare(t, "c.yaml", map[string]string{"v.solu": "=opt= net gamma=2 7", "c.yaml": `
+solu: v.solu
+instances:
+  - {kind: netdesign, family: tiny, seeds: 1, name: net}
+  - {kind: netdesign, family: tiny, seeds: 1, name: fixed, group: own, set: {gamma: 1}}
+configs:
+  - grid: {gamma: [0, 1, 2]}
+`})
+	expectInstances(t, p, err, "net", "fixed")
+	net, fixed := p.Instances[0].Variants, p.Instances[1].Variants
+	if len(net) != 2 || net["gamma=1"].Hash == net["gamma=2"].Hash || *net["gamma=2"].Reference.Objective != 7 || fixed["gamma=2"].Hash != net["gamma=1"].Hash {
+		t.Errorf("got the variants %v and %v", net, fixed)
+	}
+	if last := p.Spec(p.Runs[5]); last.Options["gamma"] != "1" || p.Configs[2].Options["gamma"] != "2" || p.Instances[1].Group != "own" {
+		t.Errorf("got %+v", last)
+	}
+	later, err := prepare(t, "c.yaml", map[string]string{"c.yaml": `
+instances: {kind: netdesign, family: tiny, seeds: 1, name: net}
+configs: {grid: {gamma: [3]}}
+`})
+	expectInstances(t, later, err, "net")
+	all := func(string) bool { return true }
+	merged, err := p.Extend(later.Plan, all)
+	if err != nil || len(merged.Instances[0].Variants) != 3 || merged.Instances[0].Variants["gamma=2"] != net["gamma=2"] {
+		t.Fatalf("got %+v, %v", merged, err)
+	}
+	later.instances["net"] = client.CampaignInstance{Kind: "netdesign", Instance: p.Instances[0].Instance, Options: map[string]string{"gamma": "1"}}
+	if _, err := p.Extend(later.Plan, all); client.CodeOf(err) != client.CodeConflict {
+		t.Errorf("an instance with runs took other options: %v", err)
+	}
+	if _, err := prepare(t, "c.yaml", map[string]string{"a.lp": small, "c.yaml": "instances: {path: a.lp, set: {nope: 1}}"}); err == nil {
+		t.Error("an instance took an unknown option")
 	}
 }

@@ -1,9 +1,7 @@
 package plan
 
 import (
-	"fmt"
 	"maps"
-	"slices"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/jobs"
@@ -60,27 +58,37 @@ func Configure(kind jobs.Kind, instance jobs.Instance, config client.CampaignCon
 	return Problem{mip.Kind{}, mip.NewInstance(m), others}, nil
 }
 
-// checkOneProblem refuses configurations that make different problems of an instance, as their answers would be held
-// against each other.
-func checkOneProblem(kind jobs.Kind, instance jobs.Instance, configs []client.CampaignConfig) error {
-	var hashes []string
-	for i, config := range configs {
+// variantsOf returns, by name, the configurations whose options make another problem of an instance.
+func variantsOf(kind jobs.Kind, instance jobs.Instance, configs []client.CampaignConfig) (map[string]client.Variant, error) {
+	var variants map[string]client.Variant
+	for _, config := range configs {
 		own, _ := divide(kind, config)
 		varied, err := jobs.Vary(instance, own)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		hashes = append(hashes, "")
-		if varied != instance {
-			encoded, err := varied.Encode()
-			if err != nil {
-				return err
-			}
-			hashes[i] = queue.Hash(encoded)
+		if varied == instance {
+			continue
 		}
-		if slices.Index(hashes, hashes[i]) != 0 {
-			return fmt.Errorf("the options of %q and %q make different problems of it; give each a campaign of its own", configs[0].Name, config.Name)
+		encoded, err := varied.Encode()
+		if err != nil {
+			return nil, err
 		}
+		if variants == nil {
+			variants = map[string]client.Variant{}
+		}
+		variants[config.Name] = client.Variant{Hash: queue.Hash(encoded)}
 	}
-	return nil
+	return variants, nil
+}
+
+// WithOptions returns a configuration with an instance's own options laid over it.
+func WithOptions(config client.CampaignConfig, options map[string]string) client.CampaignConfig {
+	if len(options) > 0 {
+		merged := map[string]string{}
+		maps.Copy(merged, config.Options)
+		maps.Copy(merged, options)
+		config.Options = merged
+	}
+	return config
 }

@@ -30,9 +30,13 @@ type Request struct {
 	Sources []Source
 	// Solu is the path of a .solu file, or empty.
 	Solu string
+	// Tolerance, if not 0, is the relative precision of that file's values, whatever their digits.
+	Tolerance float64
 	// Defaults fill in what a configuration leaves open. With no Configs they are the configuration "default".
 	Defaults Config
 	Configs  []Config
+	// Baseline adds the configuration of that name, which runs plain HiGHS on one thread.
+	Baseline bool
 	// With no Seeds there is the seed 0.
 	Seeds []uint64
 }
@@ -46,15 +50,15 @@ type Config struct {
 	Options   map[string]string
 	Compact   bool
 
+	// whole says that nothing is left open, so that the defaults do not apply.
+	whole bool
 	// file and line say where it was written, if it was.
 	file string
 	line int
 }
 
-// Baseline is the configuration that runs plain HiGHS on one thread.
-func Baseline() Config {
-	return Config{Name: "baseline", Slots: 1, Options: map[string]string{"baseline": "true"}}
-}
+// BaselineName is the configuration that Request.Baseline adds.
+const BaselineName = "baseline"
 
 // instancesKey tells a campaign file whose name does not.
 var instancesKey = regexp.MustCompile(`(?im)^[ \t{]*["']?instances["']?[ \t]*:`)
@@ -112,17 +116,15 @@ type Prepared struct {
 
 // Prepare checks a request. It reports all the files that cannot be read, not just the first.
 func (r Request) Prepare(ctx context.Context, kinds jobs.Catalog) (*Prepared, error) {
-	var (
-		references map[string]client.Reference
-		err        error
-	)
-	if r.Solu != "" {
-		if references, err = verdict.ReadSolu(r.Solu); err != nil {
-			return nil, err
-		}
+	references, err := r.references()
+	if err != nil {
+		return nil, err
 	}
 	if len(r.Configs) == 0 {
 		r.Configs = []Config{{Name: "default", file: r.Defaults.file, line: r.Defaults.line}}
+	}
+	if r.Baseline {
+		r.Configs = append(slices.Clip(r.Configs), Config{Name: BaselineName, Slots: 1, Options: map[string]string{"baseline": "true"}})
 	}
 	if len(r.Seeds) == 0 {
 		r.Seeds = []uint64{0}
@@ -160,11 +162,7 @@ func (r Request) Prepare(ctx context.Context, kinds jobs.Catalog) (*Prepared, er
 			}
 		}
 		checked[kind.Name()] = true
-		var listed bool
-		if instance.Reference, listed = references[source.Name]; !listed {
-			instance.Reference, listed = references[filepath.Base(source.Path)]
-		}
-		if !listed && r.Solu != "" {
+		if listed := lookUp(references, source, &instance); !listed && r.Solu != "" {
 			unlisted = append(unlisted, source.Name)
 		}
 		p.Instances = append(p.Instances, instance)
@@ -188,16 +186,56 @@ func (r Request) Prepare(ctx context.Context, kinds jobs.Catalog) (*Prepared, er
 	return prepared, invalid(err)
 }
 
+func (r Request) references() (map[string]client.Reference, error) {
+	if r.Solu == "" {
+		if r.Tolerance > 0 {
+			return nil, invalid(errors.New("a tolerance is for the values of a .solu file, so name that file too"))
+		}
+		return nil, nil
+	}
+	references, err := verdict.ReadSolu(r.Solu)
+	if r.Tolerance > 0 {
+		for name, reference := range references {
+			references[name] = verdict.Within(reference, r.Tolerance)
+		}
+	}
+	return references, err
+}
+
+// lookUp gives an instance and its variants their references, and reports whether there is any.
+// A variant is listed under the names of the instance and the configuration.
+func lookUp(references map[string]client.Reference, source Source, instance *client.CampaignInstance) (listed bool) {
+	instance.Reference, listed = references[source.Name]
+	// A file that has options of its own may be another problem than the one published under the file's name.
+	if !listed && len(source.Options) == 0 {
+		instance.Reference, listed = references[filepath.Base(source.Path)]
+	}
+	for config, variant := range instance.Variants {
+		if reference, found := references[source.Name+" "+config]; found {
+			instance.Variants[config], listed = client.Variant{Hash: variant.Hash, Reference: reference}, true
+		}
+	}
+	return listed
+}
+
 // describe reads a source, and notes it.
 func (p *Prepared) describe(kinds jobs.Catalog, source Source, configs []client.CampaignConfig) (jobs.Kind, client.CampaignInstance, error) {
-	described := client.CampaignInstance{Name: source.Name, Sense: client.Minimize}
+	described := client.CampaignInstance{Name: source.Name, Sense: client.Minimize, Group: source.Group, Options: source.Options}
 	kind, instance, err := source.Read(kinds)
 	if err != nil {
 		return nil, described, err
 	}
 	// Bad options are reported by the caller, with their line.
 	if !slices.ContainsFunc(configs, func(c client.CampaignConfig) bool { return checkOptions(kind, c) != nil }) {
-		if err := checkOneProblem(kind, instance, configs); err != nil {
+		own := make([]client.CampaignConfig, len(configs))
+		for i, config := range configs {
+			own[i] = WithOptions(config, source.Options)
+			err = cmp.Or(err, checkOptions(kind, own[i]))
+		}
+		if err == nil {
+			described.Variants, err = variantsOf(kind, instance, own)
+		}
+		if err != nil {
 			return nil, described, input.Errorf(source.File(), 0, "%w", err)
 		}
 	}
@@ -215,6 +253,9 @@ func (p *Prepared) describe(kinds jobs.Catalog, source Source, configs []client.
 }
 
 func (c Config) complete(defaults Config) client.CampaignConfig {
+	if c.whole {
+		defaults = Config{}
+	}
 	options := map[string]string{}
 	maps.Copy(options, defaults.Options)
 	maps.Copy(options, c.Options)

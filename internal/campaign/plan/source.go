@@ -16,13 +16,16 @@ import (
 
 // Source is where an instance comes from: a file, or a generated family.
 type Source struct {
-	Name string
+	Name string `json:"name"`
 	// Kind may be empty for a file that leaves no doubt.
-	Kind string
+	Kind string `json:"kind"`
 	// Path is empty for an instance of a Family.
-	Path   string
-	Family string
-	Seed   uint64
+	Path   string `json:"path,omitempty"`
+	Family string `json:"family,omitempty"`
+	Seed   uint64 `json:"seed,omitempty"`
+	// Group and Options become those of the client.CampaignInstance.
+	Group   string            `json:"group,omitempty"`
+	Options map[string]string `json:"options,omitempty"`
 }
 
 // File is the name that errors and readers get.
@@ -201,11 +204,13 @@ func relativeTo(folder, path string) string {
 
 // distinct drops repeats. Files that would share a name get their endings, and if need be their folder, added to it.
 func distinct(sources []Source) []Source {
-	seen := map[Source]bool{}
+	seen := map[string]bool{}
 	sources = slices.DeleteFunc(slices.Clone(sources), func(s Source) bool {
 		s.Path, _ = filepath.Abs(s.Path)
-		defer func() { seen[s] = true }()
-		return seen[s]
+		identity := fmt.Sprintf("%#v", s)
+		repeat := seen[identity]
+		seen[identity] = true
+		return repeat
 	})
 	withFolder := func(path string) string {
 		return filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path))

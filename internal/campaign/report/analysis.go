@@ -24,111 +24,147 @@ type Analysis struct {
 	// Ended has the recorded runs, in the plan's order.
 	Ended     []Measured
 	Summaries []Summary
-	// Common counts the pairs of instance and seed that every configuration has run. Means cover only those.
-	Common int
+	// Common counts the pairs of instance and seed that every configuration has run. Summaries and Subsets cover only those.
+	Common  int
+	Subsets []Subset
+	// Warnings name what makes a comparison of the configurations unfair.
+	Warnings []string
+
+	configIndex map[string]int
+	// byInstance and cells point into Ended. There is a cell for each of the Common pairs.
+	byInstance map[string][]*Measured
+	cells      []cell
 }
+
+// cell has the runs of one instance and seed, in the order of the configurations.
+type cell []*Measured
 
 // Measured is a recorded run.
 type Measured struct {
 	client.Run
 	Solved bool
-	// Charged is the run's seconds if it was solved, and otherwise the Horizon.
+	// Charged is the run's seconds if it was solved or is Feasible, and otherwise the Horizon.
 	Charged float64
 	// Horizon is the time limit or, without one, the time of the campaign's longest run.
 	Horizon float64
-	// Integral is the primal integral up to the Horizon, or NaN if the instance is known to have no optimum.
-	Integral float64
-	common   bool
+	// Integral is the primal integral up to the Horizon, and FinalGap the primal gap of the run's best solution.
+	// Both are NaN if the instance is known to have no optimum.
+	Integral, FinalGap float64
+
+	// problem is the run's instance as its configuration has varied it.
+	problem *client.CampaignInstance
 }
 
 // AverageGap is the primal gap, averaged over time.
 func (m Measured) AverageGap() float64 { return m.Integral / m.Horizon }
 
-// Summary is a configuration's line in a report. A mean of no runs is nil.
-type Summary struct {
-	Config string `json:"config"`
-	Runs   int    `json:"runs"`
-	Solved int    `json:"solved"`
-	Limit  int    `json:"limit_reached"`
-	Wrong  int    `json:"wrong"`
-	Failed int    `json:"failed"`
-	// Seconds, Nodes and AverageGap are shifted geometric means, and Integral is an arithmetic one.
-	Seconds    *float64 `json:"seconds"`
-	Nodes      *float64 `json:"nodes"`
-	Integral   *float64 `json:"primal_integral"`
-	AverageGap *float64 `json:"average_primal_gap"`
+// Feasible reports whether the run ended by itself, with a sound solution and no proof.
+func (m Measured) Feasible() bool {
+	return m.Result.Status == client.StatusFeasible && !m.Verdict.Wrong()
 }
 
 // Analyse measures a judged campaign. Solutions of the other campaigns count towards the best known as well.
 func Analyse(c client.Campaign, others ...client.Campaign) *Analysis {
-	a := &Analysis{Campaign: c}
-	best := bestKnown(append([]client.Campaign{c}, others...))
-	hashes, longest := map[string]string{}, math.SmallestNonzeroFloat64
-	for _, instance := range c.Instances {
-		hashes[instance.Name] = instance.Hash
+	a := &Analysis{Campaign: c, Ended: endedRuns(c), configIndex: map[string]int{}, byInstance: map[string][]*Measured{}}
+	all := [][]Measured{a.Ended}
+	for _, other := range others {
+		all = append(all, endedRuns(other))
 	}
-	configsOf := map[client.RunID]int{}
-	cell := func(run client.Run) client.RunID { return client.RunID{Instance: run.Instance, Seed: run.Seed} }
-	for _, run := range c.Runs {
-		if run.Ended() {
-			longest = max(longest, run.Result.Seconds)
-			configsOf[cell(run)]++
-		}
+	best, longest := bestKnown(all), math.SmallestNonzeroFloat64
+	for _, m := range a.Ended {
+		longest = max(longest, m.Result.Seconds)
 	}
-	for _, run := range c.Runs {
-		if !run.Ended() {
-			continue
-		}
-		m := Measured{Run: run, Solved: verdict.Solved(run), Integral: math.NaN(), common: configsOf[cell(run)] == len(c.Configs)}
-		m.Horizon = *cmp.Or(run.Result.Settings.TimeLimit, &longest)
-		if m.Charged = m.Horizon; m.Solved {
-			m.Charged = run.Result.Seconds
-		}
-		switch value, known := best[hashes[run.Instance]]; {
-		case math.IsNaN(value):
-		case !known || run.Verdict.Wrong():
-			m.Integral = m.Horizon
-		default:
-			m.Integral = stats.PrimalIntegral(run.Result.History, value, m.Horizon)
-		}
-		a.Ended = append(a.Ended, m)
+	for i, config := range c.Configs {
+		a.configIndex[config.Name] = i
 	}
-	for _, config := range c.Configs {
-		a.Summaries = append(a.Summaries, summarise(config.Name, a.Of(config.Name)))
+	for i := range a.Ended {
+		m := &a.Ended[i]
+		m.measure(best, longest)
+		a.byInstance[m.Instance] = append(a.byInstance[m.Instance], m)
 	}
-	for _, count := range configsOf {
-		if count == len(c.Configs) {
-			a.Common++
-		}
-	}
+	a.findCells()
+	a.summarise()
+	a.Subsets, a.Warnings = a.subsets(), a.unfairness()
 	return a
 }
 
-// bestKnown returns the best objective by instance hash, and NaN for an instance that has no optimum.
-func bestKnown(campaigns []client.Campaign) map[string]float64 {
-	best := map[string]float64{}
-	offer := func(instance client.CampaignInstance, status client.Status, objective *float64) {
-		old, known := best[instance.Hash]
-		switch sign := verdict.Sign(instance.Sense); {
-		case status == client.StatusInfeasible || status == client.StatusUnbounded:
-			best[instance.Hash] = math.NaN()
-		case objective != nil && (!known || sign**objective < sign*old):
-			best[instance.Hash] = *objective
+// endedRuns returns the recorded runs with their problems, not yet measured.
+func endedRuns(c client.Campaign) []Measured {
+	problemsOf := map[string]func(string) client.CampaignInstance{}
+	for _, instance := range c.Instances {
+		problemsOf[instance.Name] = verdict.Problems(instance, c.Configs)
+	}
+	ended := make([]Measured, 0, c.Done)
+	for _, run := range c.Runs {
+		if run.Ended() {
+			ended = append(ended, Measured{Run: run, Solved: verdict.Solved(run), problem: new(problemsOf[run.Instance](run.Config))})
 		}
 	}
-	for _, c := range campaigns {
-		instances := map[string]client.CampaignInstance{}
-		for _, instance := range c.Instances {
-			instances[instance.Name] = instance
-			offer(instance, instance.Reference.Status, instance.Reference.Objective)
+	return ended
+}
+
+func (m *Measured) measure(bestKnown map[string]float64, longest float64) {
+	m.Horizon = *cmp.Or(m.Result.Settings.TimeLimit, &longest)
+	m.Charged = m.Horizon
+	if m.Solved || m.Feasible() {
+		m.Charged = m.Result.Seconds
+	}
+	m.Integral, m.FinalGap = m.Horizon, 1
+	switch best, known := bestKnown[m.problem.Hash]; {
+	case math.IsNaN(best):
+		m.Integral, m.FinalGap = math.NaN(), math.NaN()
+	case known && !m.Verdict.Wrong() && m.Result.Objective != nil:
+		m.Integral, m.FinalGap = stats.PrimalIntegral(m.Result.History, best, m.Horizon), 0
+		if objective := *m.Result.Objective; !verdict.Agrees(objective, client.Reference{Objective: &best}) {
+			m.FinalGap = stats.PrimalGap(objective, best)
 		}
-		for _, run := range c.Runs {
-			if run.Ended() && !run.Verdict.Wrong() && (run.Checked || run.Result.Objective == nil) {
-				offer(instances[run.Instance], run.Result.Status, run.Result.Objective)
+	}
+}
+
+// bestKnown returns the best objective by the problem's hash, and NaN for a problem that has no optimum.
+func bestKnown(campaigns [][]Measured) map[string]float64 {
+	best := map[string]float64{}
+	offer := func(problem *client.CampaignInstance, status client.Status, objective *float64) {
+		old, known := best[problem.Hash]
+		switch sign := verdict.Sign(problem.Sense); {
+		case status == client.StatusInfeasible || status == client.StatusUnbounded:
+			best[problem.Hash] = math.NaN()
+		case objective != nil && (!known || sign**objective < sign*old):
+			best[problem.Hash] = *objective
+		}
+	}
+	for _, runs := range campaigns {
+		for _, m := range runs {
+			if !m.Verdict.Wrong() && (m.Checked || m.Result.Objective == nil) {
+				offer(m.problem, m.Result.Status, m.Result.Objective)
+			}
+		}
+	}
+	for _, runs := range campaigns {
+		for _, m := range runs {
+			// A solution that has the published value tells it to more digits.
+			if found, known := best[m.problem.Hash]; !known || !verdict.Agrees(found, m.problem.Reference) {
+				offer(m.problem, m.problem.Reference.Status, m.problem.Reference.Objective)
 			}
 		}
 	}
 	return best
+}
+
+// findCells lists the common pairs of instance and seed, with those of one instance together.
+func (a *Analysis) findCells() {
+	for _, instance := range a.Instances {
+		runs := slices.Clone(a.byInstance[instance.Name])
+		slices.SortFunc(runs, func(x, y *Measured) int {
+			return cmp.Or(cmp.Compare(x.Seed, y.Seed), a.configIndex[x.Config]-a.configIndex[y.Config])
+		})
+		for first, width := 0, len(a.Configs); first < len(runs) && first+width <= len(runs); first++ {
+			if runs[first].Seed == runs[first+width-1].Seed {
+				a.cells = append(a.cells, runs[first:first+width])
+			}
+		}
+	}
+	a.Common = len(a.cells)
 }
 
 // Of returns a configuration's recorded runs.
@@ -156,7 +192,7 @@ func ByInstance(runs []Measured) map[string][]Measured {
 }
 
 // values returns a measure of those runs that have it.
-func values(runs []Measured, measure func(Measured) float64) []float64 {
+func values[M Measured | *Measured](runs []M, measure func(M) float64) []float64 {
 	all := make([]float64, len(runs))
 	for i, m := range runs {
 		all[i] = measure(m)
@@ -176,37 +212,13 @@ func MeanGap(runs []Measured) float64 {
 
 // CountSolved counts the solved runs.
 func CountSolved(runs []Measured) int {
-	return len(Where(runs, func(m Measured) bool { return m.Solved }))
-}
-
-func isCommon(m Measured) bool { return m.common }
-
-func summarise(config string, runs []Measured) Summary {
-	s := Summary{Config: config, Runs: len(runs)}
+	count := 0
 	for _, m := range runs {
-		switch {
-		case m.Solved:
-			s.Solved++
-		case m.Verdict.Wrong():
-			s.Wrong++
-		case m.Verdict == client.VerdictFailed:
-			s.Failed++
-		default:
-			s.Limit++
+		if m.Solved {
+			count++
 		}
 	}
-	runs = Where(runs, isCommon)
-	s.Seconds, s.AverageGap = known(MeanSeconds(runs)), known(MeanGap(runs))
-	s.Nodes = known(stats.ShiftedGeometricMean(values(runs, func(m Measured) float64 { return float64(m.Result.Nodes) }), NodeShift))
-	s.Integral = known(stats.Mean(values(runs, func(m Measured) float64 { return m.Integral })))
-	return s
-}
-
-func known(value float64) *float64 {
-	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return nil
-	}
-	return &value
+	return count
 }
 
 // Machines lists the sorts of machine that worked on some runs.

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/console"
@@ -14,6 +14,8 @@ import (
 
 // Table is plain text in rows, the first of which has the headings. Each format escapes it in its own way.
 type Table struct {
+	// Name tells the table from the others of a report, in letters, digits and hyphens.
+	Name    string
 	Caption string
 	Rows    [][]string
 	// Labels is the number of columns at the left that hold words. The others hold figures.
@@ -23,11 +25,18 @@ type Table struct {
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
-var markdownSyntax = regexp.MustCompile("[\\\\`*_\\[\\]<>|~&$#]")
+const markdownSigns = "\\`*_[]<>|~&$#"
 
 // EscapeMarkdown makes text safe within a line of Markdown.
 func EscapeMarkdown(text string) string {
-	return markdownSyntax.ReplaceAllString(console.Clean(text), `\$0`)
+	var out strings.Builder
+	for _, r := range console.Clean(text) {
+		if strings.ContainsRune(markdownSigns, r) {
+			out.WriteByte('\\')
+		}
+		out.WriteRune(r)
+	}
+	return out.String()
 }
 
 // Markdown returns the table below its caption, with a blank line after it.
@@ -50,20 +59,49 @@ var latexSyntax = strings.NewReplacer(`\`, `\textbackslash{}`, `{`, `\{`, `}`, `
 	`_`, `\_`, `^`, `\textasciicircum{}`, `~`, `\textasciitilde{}`, `<`, `\textless{}`, `>`, `\textgreater{}`, `|`, `\textbar{}`,
 	`[`, `{[}`, `]`, `{]}`, `*`, `{*}`, `(`, `{(}`, `--`, `-{}-`)
 
-func escapeLaTeX(text string) string { return latexSyntax.Replace(console.Clean(text)) }
+// latexLetters are those beyond ASCII that pdfLaTeX sets without further packages. Any other would stop it.
+const latexLetters = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĚěŁłŃńŐőŒœŘřŚśŠšŰűŹźŻżŽž"
 
-// LaTeX returns a longtable with the rules of booktabs.
-func (t Table) LaTeX() string {
+func escapeLaTeX(text string) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "\\begin{longtable}{%s%s}\n\\caption{%s} \\\\\n\\toprule\n",
-		strings.Repeat("l", t.Labels), strings.Repeat("r", len(t.Rows[0])-t.Labels), escapeLaTeX(t.Caption))
-	for i, row := range t.Rows {
-		out.WriteString(join(row, escapeLaTeX, " & ") + " \\\\\n")
-		if i == 0 {
-			out.WriteString("\\midrule\n")
+	for _, r := range latexSyntax.Replace(console.Clean(text)) {
+		if r <= unicode.MaxASCII || strings.ContainsRune(latexLetters, r) {
+			out.WriteRune(r)
+		} else {
+			fmt.Fprintf(&out, "U+%04X", r)
 		}
 	}
-	return out.String() + "\\bottomrule\n\\end{longtable}\n\n"
+	return out.String()
+}
+
+// LaTeX returns a longtable with the rules of booktabs, labelled tab:Name. Its headings repeat on each page.
+func (t Table) LaTeX() string {
+	// With more columns than this, a table of figures passes the edge of a page at the normal size.
+	const roomyColumns = 4
+	var out strings.Builder
+	out.WriteString("\\begingroup\n")
+	heading := escapeLaTeX
+	if len(t.Rows[0]) > roomyColumns {
+		heading = stacked
+		out.WriteString("\\scriptsize\\setlength{\\tabcolsep}{3pt}\n")
+	}
+	head := "\\toprule\n" + join(t.Rows[0], heading, " & ") + " \\\\\n\\midrule\n"
+	fmt.Fprintf(&out, "\\begin{longtable}{%s%s}\n\\caption{%s}\\label{tab:%s} \\\\\n%s\\endfirsthead\n%[5]s\\endhead\n\\bottomrule\n\\endfoot\n",
+		strings.Repeat("l", t.Labels), strings.Repeat("r", len(t.Rows[0])-t.Labels), escapeLaTeX(t.Caption), t.Name, head)
+	for _, row := range t.Rows[1:] {
+		out.WriteString(join(row, escapeLaTeX, " & ") + " \\\\\n")
+	}
+	return out.String() + "\\end{longtable}\n\\endgroup\n"
+}
+
+// stacked breaks a long heading before its last word, as the figures below it are narrow.
+func stacked(heading string) string {
+	const longestUnbroken = 10
+	at := strings.LastIndex(heading, " ")
+	if at < 0 || len(heading) <= longestUnbroken {
+		return escapeLaTeX(heading)
+	}
+	return `\shortstack[r]{` + escapeLaTeX(heading[:at]) + `\\` + escapeLaTeX(heading[at+1:]) + `}`
 }
 
 func join(cells []string, escape func(string) string, separator string) string {
@@ -97,22 +135,9 @@ func orNaN(value *float64) float64 {
 	return *value
 }
 
-// Summary has a row for each configuration.
-func (a *Analysis) Summary() Table {
-	t := Table{Labels: 1, Caption: fmt.Sprintf("Seconds, nodes and the time-averaged primal gap are geometric means shifted by %g s, %g and %g; "+
-		"the primal integral is an arithmetic mean. They cover the %d pairs of instance and seed that every configuration has run. "+
-		"A run that is not solved counts with its time limit.", TimeShift, NodeShift, GapShift, a.Common)}
-	t.Add("Configuration", "Runs", "Solved", "At limit", "Wrong", "Failed", "Seconds", "Nodes", "Primal integral", "Primal gap")
-	for _, s := range a.Summaries {
-		t.Add(s.Config, strconv.Itoa(s.Runs), strconv.Itoa(s.Solved), strconv.Itoa(s.Limit), strconv.Itoa(s.Wrong), strconv.Itoa(s.Failed),
-			Figure(orNaN(s.Seconds)), whole(s.Nodes), Figure(orNaN(s.Integral)), Figure(orNaN(s.AverageGap)))
-	}
-	return t
-}
-
 // Times has a row for each instance and a column for each configuration.
 func (a *Analysis) Times() Table {
-	return a.PerInstance(fmt.Sprintf("Seconds for each instance, as a geometric mean over the seeds shifted by %g s. "+
+	return a.perInstance("times", fmt.Sprintf("Seconds for each instance, as a geometric mean over the seeds shifted by %g s. "+
 		"Where not every run was solved, the number that were follows.", TimeShift), func(runs []Measured) string {
 		if solved := CountSolved(runs); solved < len(runs) {
 			return fmt.Sprintf("%s (%d/%d)", Figure(MeanSeconds(runs)), solved, len(runs))
@@ -123,23 +148,23 @@ func (a *Analysis) Times() Table {
 
 // Gaps is like Times, for the primal gap.
 func (a *Analysis) Gaps() Table {
-	return a.PerInstance(fmt.Sprintf("Time-averaged primal gap for each instance, as a geometric mean over the seeds shifted by %g.", GapShift),
+	return a.perInstance("gaps", fmt.Sprintf("Time-averaged primal gap for each instance, as a geometric mean over the seeds shifted by %g.", GapShift),
 		func(runs []Measured) string { return Figure(MeanGap(runs)) })
 }
 
 // Proofs counts each configuration's runs by what their proofs rest on.
 func (a *Analysis) Proofs() Table {
 	levels := []client.Proof{client.ProofExact, client.ProofSafe, client.ProofConfirmed, client.ProofUnconfirmed}
-	t := Table{Labels: 1, Caption: "Runs that ended with a proof, by what it rests on."}
+	t := Table{Name: "proofs", Labels: 1, Caption: "Runs that ended with a proof, by what it rests on."}
 	t.Add("Configuration", "Exact", "Safe", "Confirmed", "Unconfirmed")
+	counts := map[[2]string]int{}
+	for _, m := range a.Ended {
+		counts[[2]string{m.Config, string(proofOf(m.Result))}]++
+	}
 	for _, config := range a.Configs {
-		counts := map[client.Proof]int{}
-		for _, m := range a.Of(config.Name) {
-			counts[proofOf(m.Result)]++
-		}
 		row := []string{config.Name}
 		for _, level := range levels {
-			row = append(row, strconv.Itoa(counts[level]))
+			row = append(row, strconv.Itoa(counts[[2]string{config.Name, string(level)}]))
 		}
 		t.Add(row...)
 	}
@@ -154,25 +179,31 @@ func proofOf(job *client.Job) client.Proof {
 	return cmp.Or(job.Proof, client.ProofUnconfirmed)
 }
 
-// PerInstance makes each cell from the runs of an instance under a configuration, of which there may be none.
-func (a *Analysis) PerInstance(caption string, cell func([]Measured) string) Table {
-	t := Table{Labels: 1, Caption: caption, Rows: [][]string{{"Instance"}}}
-	for _, instance := range a.Instances {
-		t.Add(instance.Name)
-	}
+// perInstance makes each entry from the runs of an instance under a configuration, of which there may be none.
+func (a *Analysis) perInstance(name, caption string, entry func([]Measured) string) Table {
+	t := Table{Name: name, Labels: 1, Caption: caption, Rows: [][]string{{"Instance"}}}
 	for _, config := range a.Configs {
 		t.Rows[0] = append(t.Rows[0], config.Name)
-		groups := ByInstance(a.Of(config.Name))
-		for i, instance := range a.Instances {
-			t.Rows[i+1] = append(t.Rows[i+1], cell(groups[instance.Name]))
+	}
+	byConfig := make([][]Measured, len(a.Configs))
+	for _, instance := range a.Instances {
+		for _, m := range a.byInstance[instance.Name] {
+			at := a.configIndex[m.Config]
+			byConfig[at] = append(byConfig[at], *m)
 		}
+		row := []string{instance.Name}
+		for i, runs := range byConfig {
+			row = append(row, entry(runs))
+			byConfig[i] = runs[:0]
+		}
+		t.Add(row...)
 	}
 	return t
 }
 
 // Remarkable lists the runs whose verdict has a reason: wrong answers, failures and new best solutions.
 func (a *Analysis) Remarkable() Table {
-	t := Table{Labels: 5, Rows: [][]string{{"Instance", "Configuration", "Seed", "Verdict", "Reason"}}}
+	t := Table{Name: "remarkable", Labels: 5, Rows: [][]string{{"Instance", "Configuration", "Seed", "Verdict", "Reason"}}}
 	for _, m := range a.Ended {
 		if m.Note != "" {
 			t.Add(m.Instance, m.Config, strconv.FormatUint(m.Seed, 10), string(m.Verdict), m.Note)

@@ -27,6 +27,21 @@ func Mean(values []float64) float64 {
 	return sum / float64(len(values))
 }
 
+// Deviation is the standard deviation of a sample, and NaN for fewer than two values.
+func Deviation(values []float64) float64 {
+	if len(values) < 2 {
+		return math.NaN()
+	}
+	// Taking the first value off keeps equal ones from leaving noise.
+	var sum, squares float64
+	for _, value := range values {
+		sum += value - values[0]
+		squares += (value - values[0]) * (value - values[0])
+	}
+	count := float64(len(values))
+	return math.Sqrt(max(0, squares-sum*sum/count) / (count - 1))
+}
+
 // Median is NaN for no values.
 func Median(values []float64) float64 {
 	if len(values) == 0 {

@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/coppice-solver/coppice/client"
@@ -62,9 +63,9 @@ func readEntry(lines *input.Lines, words []string, references map[string]client.
 	case infinite:
 		entry.Status = ""
 	case tag == "=bestdual=":
-		entry.Bound = value
+		entry.Bound, entry.BoundTolerance = value, printedTolerance(last, *value)
 	default:
-		entry.Objective = value
+		entry.Objective, entry.ObjectiveTolerance = value, printedTolerance(last, *value)
 	}
 	merged, agree := combine(references[name], entry)
 	if !agree {
@@ -81,15 +82,18 @@ func combine(a, b client.Reference) (client.Reference, bool) {
 	}
 	// Now a says at least as much as b.
 	agree := b.Status == "" || b.Status == a.Status || b.Status == client.StatusFeasible && a.Status != client.StatusInfeasible
-	differ := func(x, y *float64) bool { return x != nil && y != nil && math.Abs(*x-*y) > Tolerance(*x) }
-	if a.Status == b.Status && differ(a.Objective, b.Objective) || differ(a.Bound, b.Bound) {
+	differ := func(x, y *float64, rounding float64) bool {
+		return x != nil && y != nil && math.Abs(*x-*y) > max(Tolerance(*x), rounding)
+	}
+	objectivesDiffer := a.Status == b.Status && differ(a.Objective, b.Objective, max(a.ObjectiveTolerance, b.ObjectiveTolerance))
+	if objectivesDiffer || differ(a.Bound, b.Bound, max(a.BoundTolerance, b.BoundTolerance)) {
 		agree = false
 	}
 	if a.Objective == nil && a.Status == client.StatusFeasible {
-		a.Objective = b.Objective
+		a.Objective, a.ObjectiveTolerance = b.Objective, b.ObjectiveTolerance
 	}
 	if a.Bound == nil {
-		a.Bound = b.Bound
+		a.Bound, a.BoundTolerance = b.Bound, b.BoundTolerance
 	}
 	return a, agree
 }
@@ -97,4 +101,38 @@ func combine(a, b client.Reference) (client.Reference, bool) {
 func isNumber(word string) bool {
 	_, ok := input.Float([]byte(word))
 	return ok
+}
+
+// printedTolerance is how far the digits of a number leave its true value open, or 0 if they leave the usual precision.
+func printedTolerance(text string, value float64) float64 {
+	mantissa, power, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(text), "d", "e"), "e")
+	_, fraction, _ := strings.Cut(mantissa, ".")
+	exponent, _ := strconv.Atoi(power) // It is 0 where there is none.
+	decimals := len(fraction) - exponent
+	switch usual := Tolerance(value); {
+	case decimals < 0 && usual >= 1:
+		// A number such as 1.2345679e+08 does not show its units, so it is not held to them.
+		return usual
+	case decimals <= 0, decimals == 1 && isWhole(value):
+		// Many programs print an exact 302 as 302.0.
+		return 0
+	default:
+		// A value just halfway may have been rounded either way, whatever its noise.
+		rounding := 0.5*math.Pow(10, -float64(decimals)) + noise*max(1, math.Abs(value))
+		if rounding <= usual {
+			return 0
+		}
+		return rounding
+	}
+}
+
+// Within replaces a reference's tolerances by one that is relative, or absolute below 1.
+func Within(reference client.Reference, tolerance float64) client.Reference {
+	if reference.Objective != nil {
+		reference.ObjectiveTolerance = tolerance * max(1, math.Abs(*reference.Objective))
+	}
+	if reference.Bound != nil {
+		reference.BoundTolerance = tolerance * max(1, math.Abs(*reference.Bound))
+	}
+	return reference
 }

@@ -14,8 +14,16 @@ import (
 	"github.com/coppice-solver/coppice/jobs"
 )
 
-// relative is the precision of a value that some solver computed. Below 1 it is absolute.
-const relative = 1e-6
+const (
+	// relative is the precision of a value that some solver computed. Below 1 it is absolute.
+	relative = 1e-6
+	// noise is what summing an objective in another order may change, likewise.
+	noise = 1e-9
+	// largestWhole is the size up to which a whole number is taken to be exact. Beyond it, noise reaches the units.
+	largestWhole = 1 / noise
+)
+
+func isWhole(value float64) bool { return value == math.Trunc(value) && math.Abs(value) < largestWhole }
 
 // Tolerance is how far a published value may lie from the true one.
 func Tolerance(value float64) float64 {
@@ -81,13 +89,28 @@ func exceeds(a, b, margin float64) bool {
 	return a-b > margin+max(Tolerance(a), Tolerance(b))
 }
 
-func proved(status client.Status) bool {
-	return status == client.StatusOptimal || status == client.StatusInfeasible || status == client.StatusUnbounded
+// exceedsPublished is exceeds where one of the two is a published value, with its client.Reference's tolerance.
+func exceedsPublished(a, b, margin, tolerance float64) bool {
+	switch {
+	case math.IsInf(a, 0) || math.IsInf(b, 0):
+		return a > b
+	case tolerance > 0:
+		return a-b > margin+tolerance
+	case isWhole(a) && isWhole(b):
+		return a-b > margin
+	}
+	return exceeds(a, b, margin)
+}
+
+// Agrees reports whether an objective is the published one, as far as that is known.
+func Agrees(objective float64, reference client.Reference) bool {
+	published, tolerance := reference.Objective, reference.ObjectiveTolerance
+	return published != nil && !exceedsPublished(objective, *published, 0, tolerance) && !exceedsPublished(*published, objective, 0, tolerance)
 }
 
 // Solved reports whether a judged run ended with a proof that nothing refutes.
 func Solved(run client.Run) bool {
-	return run.Ended() && proved(run.Result.Status) && !run.Verdict.Wrong()
+	return run.Ended() && run.Result.Status.Proven() && !run.Verdict.Wrong()
 }
 
 // Judge gives one run's verdict and the reason for it.
@@ -97,8 +120,9 @@ func Judge(run client.Run, instance client.CampaignInstance) (client.Verdict, st
 	}
 	job, reference, sign := run.Result, instance.Reference, Sign(instance.Sense)
 	own, published := claimOf(job.Status, job.Objective, job.Bound, sign), claimOf(reference.Status, reference.Objective, reference.Bound, sign)
+	lowerTolerance, upperTolerance := reference.BoundTolerance, reference.ObjectiveTolerance
 	if reference.Status == client.StatusOptimal {
-		published.lower = published.upper
+		published.lower, lowerTolerance = published.upper, upperTolerance
 	}
 	gap := job.Settings.Gap * math.Abs(own.upper)
 	// A checked solution may gain a little on a published optimum, by using the tolerances or that solver's own gap.
@@ -112,11 +136,11 @@ func Judge(run client.Run, instance client.CampaignInstance) (client.Verdict, st
 		return client.VerdictWrongObjective, "optimal without a solution"
 	case job.Status == client.StatusInfeasible && reference.Status != "" && reference.Status != client.StatusInfeasible:
 		return client.VerdictWrongObjective, "called infeasible, but a solution is published"
-	case exceeds(published.lower, own.upper, gain):
+	case exceedsPublished(published.lower, own.upper, gain, lowerTolerance):
 		return client.VerdictWrongObjective, fmt.Sprintf("%s is better than the published %s allows", says(own.upper), says(published.lower))
-	case job.Status == client.StatusOptimal && exceeds(own.upper, published.upper, gap):
+	case job.Status == client.StatusOptimal && exceedsPublished(own.upper, published.upper, gap, upperTolerance):
 		return client.VerdictWrongObjective, fmt.Sprintf("%s is called optimal, but %s is published", says(own.upper), says(published.upper))
-	case exceeds(own.lower, published.upper, 0):
+	case exceedsPublished(own.lower, published.upper, 0, upperTolerance):
 		return client.VerdictInvalidBound, fmt.Sprintf("the bound %s cuts off the published %s", says(own.lower), says(published.upper))
 	case exceeds(own.lower, own.upper, 0):
 		return client.VerdictInvalidBound, fmt.Sprintf("the bound %s cuts off the run's own %s", says(own.lower), says(own.upper))
@@ -124,12 +148,14 @@ func Judge(run client.Run, instance client.CampaignInstance) (client.Verdict, st
 		return client.VerdictFailed, job.Reason
 	case job.Status == client.StatusCancelled:
 		return client.VerdictFailed, "its job was cancelled"
-	case reference.Status == client.StatusFeasible && reference.Objective != nil && exceeds(published.upper, own.upper, 0):
+	case reference.Status == client.StatusFeasible && reference.Objective != nil && exceedsPublished(published.upper, own.upper, 0, upperTolerance):
 		return client.VerdictNewBest, fmt.Sprintf("%s beats the published %s", says(own.upper), says(published.upper))
-	case !proved(job.Status):
+	case job.Status == client.StatusFeasible:
+		return client.VerdictFeasible, ""
+	case !job.Status.Proven():
 		return client.VerdictLimit, ""
 	case job.Status == reference.Status || reference.Objective != nil,
-		reference.Bound != nil && !exceeds(own.upper, published.lower, gap):
+		reference.Bound != nil && !exceedsPublished(own.upper, published.lower, gap, lowerTolerance):
 		return client.VerdictOK, ""
 	}
 	return client.VerdictUnverified, ""
@@ -145,6 +171,29 @@ func describe(value, sign float64) string {
 	return strconv.FormatFloat(sign*value+0, 'g', 12, 64)
 }
 
+// Problems returns a function that gives an instance with the hash and the reference of the problem that a configuration
+// makes of it. The instance's own reference is for its file as it stands, or for the one problem that all configurations solve.
+func Problems(instance client.CampaignInstance, configs []client.CampaignConfig) func(config string) client.CampaignInstance {
+	hashes, references := map[string]bool{}, map[string]client.Reference{}
+	for _, config := range configs {
+		variant := instance.Variants[config.Name]
+		hashes[variant.Hash] = true
+		if variant.Reference != (client.Reference{}) {
+			references[variant.Hash] = variant.Reference
+		}
+	}
+	return func(config string) client.CampaignInstance {
+		problem := instance
+		if variant, varied := instance.Variants[config]; varied {
+			problem.Hash = variant.Hash
+			if reference, listed := references[variant.Hash]; listed || len(hashes) > 1 {
+				problem.Reference = reference
+			}
+		}
+		return problem
+	}
+}
+
 // JudgeAll fills in the verdicts of a campaign's runs, and its counts.
 func JudgeAll(c *client.Campaign) {
 	byInstance := map[string][]*client.Run{}
@@ -152,12 +201,20 @@ func JudgeAll(c *client.Campaign) {
 		byInstance[c.Runs[i].Instance] = append(byInstance[c.Runs[i].Instance], &c.Runs[i])
 	}
 	for _, instance := range c.Instances {
+		problemOf, byProblem := Problems(instance, c.Configs), map[string][]*client.Run{}
 		for _, run := range byInstance[instance.Name] {
-			run.Verdict, run.Note = Judge(*run, instance)
+			problem := problemOf(run.Config)
+			run.Verdict, run.Note = Judge(*run, problem)
+			byProblem[problem.Hash] = append(byProblem[problem.Hash], run)
 		}
-		// A published optimum has had the last word on every claim.
-		if instance.Reference.Status != client.StatusOptimal {
-			crossCheck(byInstance[instance.Name], Sign(instance.Sense))
+		for _, runs := range byProblem {
+			// A published optimum has had the last word on every claim, unless it is too coarse to tell them apart.
+			switch reference := problemOf(runs[0].Config).Reference; {
+			case reference.Status != client.StatusOptimal:
+				crossCheck(runs, Sign(instance.Sense), 0)
+			case reference.ObjectiveTolerance > 0:
+				crossCheck(runs, Sign(instance.Sense), client.DefaultGap)
+			}
 		}
 	}
 	c.Total, c.Done, c.Running, c.Solved, c.Wrong, c.Verdicts = len(c.Runs), 0, 0, 0, 0, map[client.Verdict]int{}
@@ -177,7 +234,8 @@ func JudgeAll(c *client.Campaign) {
 
 // crossCheck marks the proofs that another run of the instance refutes. A checked solution is beyond doubt, so its
 // run keeps its verdict. A claim of "unbounded" is not, so it is marked along with the bounds that it contradicts.
-func crossCheck(runs []*client.Run, sign float64) {
+// A solution may pass a bound by the run's gap, up to mostGain.
+func crossCheck(runs []*client.Run, sign, mostGain float64) {
 	var (
 		standing []*client.Run
 		witness  *client.Run
@@ -200,7 +258,8 @@ func crossCheck(runs []*client.Run, sign float64) {
 		run.Note = fmt.Sprintf("configuration %s with seed %d has %s", other.Config, other.Seed, describe(value, sign))
 	}
 	for _, run := range standing {
-		if lower := says(run).lower; exceeds(lower, least, 0) {
+		gain := min(run.Result.Settings.Gap, mostGain) * math.Abs(least)
+		if lower := says(run).lower; exceeds(lower, least, gain) {
 			mark(run, witness, least)
 			for _, other := range standing {
 				if other.Result.Status == client.StatusUnbounded {

@@ -49,7 +49,7 @@ func TestEveryTagInBothSenses(t *testing.T) {
 		{"=opt= a 1000", "time_limit", 1100, 900, "limit_reached"},
 		{"=opt= a 1000", "time_limit", none, 1001, "invalid_bound"},
 		{"=opt= a 1000", "time_limit", 990, none, "wrong_objective"},
-		{"=opt= a 1000", "feasible", 1000, none, "limit_reached"},
+		{"=opt= a 1000", "feasible", 1000, none, "feasible"},
 		{"=opt= a 1000", "infeasible", none, none, "wrong_objective"},
 		{"=opt= a 1000", "unbounded", none, none, "wrong_objective"},
 		{"=opt= a 1000", "failed", none, none, "failed"},
@@ -150,5 +150,77 @@ func TestReadingSolu(t *testing.T) {
 		if _, err := solu(t, "=opt= a 1\n"+line); err == nil || !strings.Contains(err.Error(), "values.solu:2: ") {
 			t.Errorf("%q: got %v", line, err)
 		}
+	}
+}
+
+func TestAReferenceIsAsExactAsItsDigits(t *testing.T) {
+	for _, c := range []struct {
+		published            string
+		objective, tolerance float64
+		agrees               bool
+	}{
+		{"444.54", 444.5425, 0, true}, {"444.54", 444.535, 0, true}, {"444.54", 444.546, 0, false}, {"444.54", 444.534, 0, false},
+		{"4.4454e2", 444.5425, 0, true}, {"444.540", 444.5425, 0, false}, {"682.4", 682.403, 0, true}, {"682.40", 682.41, 0, false},
+		{"444.00", 444.003, 0, true}, {"444.00", 445, 0, false}, {"444", 444.3, 0, false}, {"444.0", 444.03, 0, false}, {"0.0", 0.04, 0, false},
+		{"1.2e3", 1201, 0, false}, {"6307996", 6307997, 0, false}, {"6307996.0", 6307995, 0, false}, {"6307996", 6307996.0001, 0, true},
+		{"1.2345679e+08", 123456789, 0, true}, {"444", 444.3, 1e-3, true}, {"444.54", 444.5425, 1e-6, false},
+	} {
+		for _, sign := range []float64{1, -1} {
+			references, err := solu(t, "=opt= a "+map[float64]string{-1: "-"}[sign]+c.published)
+			if err != nil {
+				t.Fatal(err)
+			}
+			instance, run := client.CampaignInstance{Reference: references["a"]}, ran("optimal", c.objective, c.objective, sign)
+			if c.tolerance > 0 {
+				instance.Reference = Within(instance.Reference, c.tolerance)
+			}
+			run.Result.Settings.Gap = 0
+			if got, note := Judge(run, instance); (got == client.VerdictOK) != c.agrees {
+				t.Errorf("%+v, sign %v: got %s (%s)", c, sign, got, note)
+			}
+		}
+	}
+}
+
+func TestRoundingMakesNoRecordAndHidesNoContradiction(t *testing.T) {
+	references, err := solu(t, "=opt= a 2.5\n=best= b 444.54\n=bestdual= b 440.1")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for objective, want := range map[float64]client.Verdict{444.537: "limit_reached", 444.53: "new_best", 440.06: "new_best", 440.04: "wrong_objective"} {
+		run := ran("time_limit", objective, none, 1)
+		run.Result.Settings.Gap = 0
+		if got, _ := Judge(run, client.CampaignInstance{Reference: references["b"]}); got != want {
+			t.Errorf("%v: got %s, want %s", objective, got, want)
+		}
+	}
+	c := client.Campaign{
+		Instances: []client.CampaignInstance{{Name: "a", Reference: references["a"]}},
+		Runs:      []client.Run{ran("optimal", 2.54, 2.54, 1), ran("optimal", 2.51, 2.51, 1)},
+	}
+	if JudgeAll(&c); c.Runs[0].Verdict != client.VerdictContradiction || c.Runs[1].Verdict != client.VerdictOK {
+		t.Errorf("got %v", c.Verdicts)
+	}
+}
+
+func TestEachVariantIsJudgedByItself(t *testing.T) {
+	c := client.Campaign{Instances: []client.CampaignInstance{{
+		Name: "a", Reference: client.Reference{Status: "optimal", Objective: new(10.0)}, Variants: map[string]client.Variant{
+			"1": {Hash: "one"}, "1 again": {Hash: "one"}, "2": {Hash: "two", Reference: client.Reference{Status: "optimal", Objective: new(14.0)}},
+		},
+	}}}
+	for i, config := range []string{"0", "1", "1 again", "2"} {
+		run := ran("optimal", 10+float64(i), 10+float64(i), 1)
+		run.Config = config
+		c.Configs, c.Runs = append(c.Configs, client.CampaignConfig{Name: config}), append(c.Runs, run)
+	}
+	JudgeAll(&c)
+	for i, want := range []client.Verdict{"ok", "unverified", "contradiction", "wrong_objective"} {
+		if c.Runs[i].Verdict != want {
+			t.Errorf("run %d is %s, want %s", i, c.Runs[i].Verdict, want)
+		}
+	}
+	if alone := Problems(c.Instances[0], c.Configs[1:3])("1"); alone.Reference != c.Instances[0].Reference {
+		t.Errorf("the one problem that all solve has the reference %+v", alone.Reference)
 	}
 }

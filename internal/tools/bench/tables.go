@@ -89,7 +89,7 @@ func (f *findings) proof() {
 	simulated, actual := f.paired(simulate2, coppice)
 	f.add("simulated over real time on 2 slots, geometric mean", len(actual), meanRatio(simulated, actual),
 		target{must: "0.75 to 1.25", met: func(x float64) bool { return math.Abs(x-1) <= 0.25 }})
-	f.tables = []report.Table{f.Summary(), f.Times()}
+	f.tables = []report.Table{f.Summary(), f.Recorded(), f.Times()}
 }
 
 func (f *findings) hard() {
@@ -100,7 +100,7 @@ func (f *findings) hard() {
 			report.MeanGap(ours)/report.MeanGap(theirs), targets[peer])
 		f.behind(coppice, peer, "primal gap", report.MeanGap, 0)
 	}
-	f.tables = []report.Table{f.Summary(), f.Gaps()}
+	f.tables = []report.Table{f.Summary(), f.Recorded(), f.Gaps()}
 }
 
 func (f *findings) easy() {
@@ -113,7 +113,7 @@ func (f *findings) easy() {
 	f.add("median extra seconds over "+highsOne, len(ours), stats.Median(extra), atMost(allowed, "0"))
 	f.behind(coppice, highsOne, "seconds", report.MeanSeconds, allowed)
 	f.behind(coppice, other, "seconds", report.MeanSeconds, allowed)
-	f.tables = []report.Table{f.Summary(), f.Times()}
+	f.tables = []report.Table{f.Summary(), f.Recorded(), f.Times()}
 }
 
 // worse reports that our value lies behind the peer's by more than the gap that both were given. With a sign of 1,
