@@ -125,6 +125,15 @@ type Run struct {
 	Machines []Machine `json:"machines,omitempty"`
 	// Hosts names those machines.
 	Hosts []string `json:"hosts,omitempty"`
+	// Usage is nil if it could not be measured whole, as after a crash or on a worker that does not run Linux.
+	Usage *Usage `json:"usage,omitempty"`
+}
+
+// Usage is what a run's slots have used, with the loading of its instance.
+type Usage struct {
+	ProcessorSeconds float64 `json:"processor_seconds"`
+	// PeakMemory is the largest resident set that was seen in any one of them, in bytes.
+	PeakMemory int64 `json:"peak_memory"`
 }
 
 // Ended reports whether the run has its result.

@@ -92,6 +92,7 @@ func (l *leader) hear(beat *wire.Heartbeat) wire.HeartbeatReply {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	changed := l.noteWorker(beat)
+	l.noteUsage(beat)
 	for _, running := range beat.Running {
 		ref := running.Ticket.Ref()
 		j := l.jobs[ref.Job]

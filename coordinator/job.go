@@ -41,6 +41,8 @@ type job struct {
 
 	// tasks holds every task that occupies a slot or waits for one.
 	tasks map[uint64]*task
+	// accounts has what each worker has used for the job. It is nil unless the job is exclusive and begins in this term.
+	accounts map[string]*account
 	// lost, found and orders are the runner's mail: tasks given up on, tasks that turned up, and users' requests.
 	lost, found []*task
 	orders      []order
@@ -51,7 +53,11 @@ type job struct {
 }
 
 func newJob(id string, rec record) *job {
-	return &job{id: id, rec: rec, summary: rec.Summary, ran: rec.Clock, started: rec.Started, want: 1, tasks: map[uint64]*task{}}
+	j := &job{id: id, rec: rec, summary: rec.Summary, ran: rec.Clock, started: rec.Started, want: 1, tasks: map[uint64]*task{}}
+	if rec.Terms.Exclusive && !rec.Started {
+		j.accounts = map[string]*account{}
+	}
+	return j
 }
 
 func restoreJob(stored queue.Record) *job {

@@ -62,6 +62,7 @@ func (s *session) apply(entry queue.Entry) {
 	l, j, ref := s.l, s.j, report.Ticket.Ref()
 	l.mu.Lock()
 	j.recoverClock(l.term.Number(), report.Ticket, report.Elapsed)
+	j.accountOf(report.Worker)
 	now, over := j.clock(), j.over()
 	first := report.Result != nil && !l.ended.has(ref)
 	if first {

@@ -37,7 +37,13 @@ func (w *Worker) beat(ctx context.Context, timeout time.Duration) (*wire.Heartbe
 	defer cancel()
 	beat := w.card
 	beat.Running, beat.Leaving = w.roster.running(), w.leaving.Load()
-	return w.config.Queue.Heartbeat(ctx, &beat)
+	// A task is metered before it leaves the roster, so in this order it is in one list at least.
+	beat.Spent = w.meter.read()
+	reply, err := w.config.Queue.Heartbeat(ctx, &beat)
+	if err == nil {
+		w.meter.heard(beat.Spent)
+	}
+	return reply, err
 }
 
 func (w *Worker) keepBeating(ctx context.Context, leave context.CancelCauseFunc) {

@@ -94,11 +94,15 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 		if report.Result != nil {
 			unsubscribe()
 			w.roster.release(ticket.Ref())
+			// A campaign waits to hear what the job's last task has used.
+			w.hurry()
 		}
 	})
 
 	fetched = true
 	w.busy.Inc()
+	var memory int64
+	usedBefore := process.Used()
 	result := process.Run(ctx, task, slot.Link{
 		Instance: func(ctx context.Context, hash string) ([]byte, error) {
 			data, err := w.instances.get(ctx, hash)
@@ -114,7 +118,11 @@ func (w *Worker) runTask(ctx context.Context, task *wire.Task, process *slot.Pro
 		Incumbents: incumbents,
 		Solution:   func(s wire.Solution, at time.Duration) { reports.add(&wire.Report{Solution: &s, Elapsed: at}) },
 		Progress:   func(p wire.Progress, at time.Duration) { reports.add(&wire.Report{Progress: &p, Elapsed: at}) },
+		Resident:   func(bytes int64) { memory = max(memory, bytes) },
 	})
+	if slot.CanMeter {
+		w.meter.add(ticket.Job, max(0, process.Used()-usedBefore), memory)
+	}
 	w.busy.Dec()
 	w.roster.vacate(ticket.Ref())
 	w.count(ticket, result)

@@ -76,6 +76,7 @@ type Worker struct {
 	end  context.CancelFunc
 
 	roster *roster
+	meter  meter
 	feeds  *feeds
 	// instances holds artefacts too.
 	instances, pools *cache

@@ -17,6 +17,7 @@ import (
 	"github.com/coppice-solver/coppice/internal/testkit"
 	"github.com/coppice-solver/coppice/internal/testkit/program"
 	"github.com/coppice-solver/coppice/shared/model"
+	"github.com/coppice-solver/coppice/worker/slot"
 )
 
 // bestPacking tries every choice of a small knapsack's items.
@@ -196,6 +197,11 @@ func TestALocalCampaignResumesJudgesAndNeverMixes(t *testing.T) {
 		t.Errorf("got %v", after)
 	}
 
+	// The task that the time limit stopped is counted too.
+	if slot.CanMeter && after["endless/default/0"]["processor_seconds"] == "" {
+		t.Error("the run that reached its limit has no processor time")
+	}
+
 	program.Run(t, append(run, "--gap", "0.5")...).Expect(t, exitUsage, "other settings")
 	wrong := program.WriteFile(t, "b.solu", "=opt= workshop 1600")
 	program.Run(t, append(run, "--solu", wrong)...).Expect(t, exitFailure, "lacks 0", "wrong_objective")
@@ -225,6 +231,10 @@ func TestACampaignGoesOnAsItBeganAndDropsAConfiguration(t *testing.T) {
 		row := runRows(t, dir, 3)["workshop/baseline/3"]
 		if row["time_limit"] != "60" || row["options"] != "baseline=true" || row["host"] == "" || row["date"] == "" {
 			t.Errorf("got %v", row)
+		}
+		seconds, _ := strconv.ParseFloat(row["processor_seconds"], 64)
+		if memory, _ := strconv.Atoi(row["peak_memory"]); slot.CanMeter && (seconds <= 0 || memory < 1<<20) {
+			t.Errorf("the run used %v s and %d bytes", seconds, memory)
 		}
 
 		remove := []string{"campaign", "remove", dir, "--server", url, "--config"}

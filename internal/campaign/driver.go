@@ -24,6 +24,9 @@ import (
 // stepEvery is the period of a driver's passes. Jobs wait in the queue meanwhile, so it leaves no slot idle.
 const stepEvery = 50 * time.Millisecond
 
+// usageWait is how long a run's record waits for the heartbeats that say what it has used. They mostly come within a pass.
+const usageWait = 3 * time.Second
+
 // store is where a campaign's instances come from and its records go.
 type store interface {
 	has(key string) bool
@@ -88,7 +91,12 @@ func (d *driver) step(ctx context.Context, p *plan.Plan, halt bool) (progress, e
 		default:
 			job, err := d.leader.Job(ctx, jobID)
 			if job.Status.Ended() {
-				err = d.record(ctx, p, client.Run{RunID: id, Key: key, Result: &job})
+				usage, pending := d.leader.Usage(job.ID)
+				if pending && !halt && job.Finished != nil && time.Since(*job.Finished) < usageWait {
+					state.left++
+				} else {
+					err = d.record(ctx, p, client.Run{RunID: id, Key: key, Result: &job, Usage: usage})
+				}
 			} else if halt {
 				continue
 			} else if job.History = []client.Point{}; err == nil {
@@ -124,7 +132,7 @@ func (d *driver) survey() (slots int) {
 
 // launch keeps about twice as many runs in flight as the cluster has room for.
 func (d *driver) launch(ctx context.Context, p *plan.Plan, idle []client.RunID, slots int, state *progress) error {
-	state.left = len(idle) + len(state.flying)
+	state.left += len(idle) + len(state.flying)
 	room, running, waiting := 2*slots, false, ""
 	for _, run := range state.flying {
 		// A job that a user has paused, or that no longer fits, must not hold up the others.

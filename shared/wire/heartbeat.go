@@ -21,6 +21,19 @@ type Heartbeat struct {
 	Leaving bool `cbor:"9,keyasint,omitempty"`
 	// Contract is that of the worker's build.
 	Contract int `cbor:"10,keyasint,omitempty"`
+	// Spent has what ended tasks have used, until a heartbeat with it has been answered.
+	Spent []Spent `cbor:"11,keyasint,omitempty"`
+}
+
+// Spent is what some of a job's tasks have used on a worker. It travels with heartbeats, since the results of the tasks
+// that a job's end stops are never read.
+type Spent struct {
+	Job string `cbor:"1,keyasint"`
+	// Serial tells it from the worker's other entries. An entry that comes again has the same figures, or higher ones.
+	Serial    uint64        `cbor:"2,keyasint"`
+	Processor time.Duration `cbor:"3,keyasint"`
+	// Memory is the largest resident set that was seen in a slot, in bytes.
+	Memory int64 `cbor:"4,keyasint"`
 }
 
 // Contract rises when tasks gain a field that a worker must not skip. The leader turns away a worker with a lower one.

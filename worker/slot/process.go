@@ -45,6 +45,8 @@ type Link struct {
 	// Solution gets every checked solution, and Progress a thinned record, each with the task's Env.Elapsed at the time.
 	Solution func(s wire.Solution, elapsed time.Duration)
 	Progress func(p wire.Progress, elapsed time.Duration)
+	// Resident gets the child's resident set in bytes, as often as it is read and at the task's end, where CanMeter is true.
+	Resident func(bytes int64)
 }
 
 var (

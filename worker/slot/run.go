@@ -246,14 +246,14 @@ func (r *run) judge() {
 		return
 	}
 	var used int64
-	if r.config.Memory > 0 && r.now%memoryInterval == 0 {
-		used = resident(r.child.process.Pid)
+	if r.now%memoryInterval == 0 {
+		used = r.readMemory()
 	}
 	budget, silence := r.task.Budget, r.task.Silence
 	overrun := max(leastOverrun, budget/2)
 	var verdict wire.Result
 	switch {
-	case used > r.config.Memory:
+	case r.config.Memory > 0 && used > r.config.Memory:
 		verdict = failed("the solver used %d MiB of memory, above the limit of %d MiB set by --slot-memory",
 			used>>20, r.config.Memory>>20)
 	case r.stage == returned:
@@ -283,8 +283,24 @@ func (r *run) judge() {
 	r.child.kill()
 }
 
+// readMemory returns the child's resident set, or 0 if nobody needs it.
+func (r *run) readMemory() int64 {
+	metered := CanMeter && r.link.Resident != nil
+	if !metered && r.config.Memory == 0 {
+		return 0
+	}
+	used := resident(r.child.process.Pid)
+	if metered {
+		r.link.Resident(used)
+	}
+	return used
+}
+
 // finish closes a task that gave its own result.
 func (r *run) finish(result wire.Result) wire.Result {
+	if CanMeter {
+		r.readMemory()
+	}
 	if last, proof := r.progress.Progress, result.Outcome.Proof; last != nil && (proof == nil || proof.Bound < last.Bound) {
 		r.passProgress(true)
 	}

@@ -139,7 +139,7 @@ func (a *Analysis) CSV() []byte {
 	rows := [][]string{{
 		"instance", "config", "seed", "status", "objective", "bound", "seconds", "verdict", "note", "gap", "nodes", "primal_integral",
 		"sense", "reference", "time_limit", "slots", "kind", "instance_hash", "solution", "job", "coppice", "highs", "hardware", "proof", "proved_by",
-		"options", "gap_limit", "date", "host", "commit",
+		"options", "gap_limit", "date", "host", "commit", "processor_seconds", "peak_memory",
 	}}
 	for _, m := range a.Ended {
 		job, instance, solution, date := m.Result, m.problem, "", ""
@@ -148,6 +148,10 @@ func (a *Analysis) CSV() []byte {
 		}
 		if job.Finished != nil {
 			date = job.Finished.UTC().Format(time.RFC3339)
+		}
+		var processor, memory string
+		if m.Usage != nil {
+			processor, memory = exact(&m.Usage.ProcessorSeconds), strconv.FormatInt(m.Usage.PeakMemory, 10)
 		}
 		var builds, solvers, hardware, commits []string
 		for _, machine := range m.Machines {
@@ -161,7 +165,7 @@ func (a *Analysis) CSV() []byte {
 			asText(string(instance.Sense)), exact(instance.Reference.Objective), exact(job.Settings.TimeLimit), strconv.Itoa(job.Settings.MaxSlots),
 			asText(instance.Kind), asText(instance.Hash), solution, asText(job.ID), asText(builds...), asText(solvers...), asText(hardware...),
 			string(proofOf(job)), asText(job.ProvedBy),
-			asText(options...), exact(&job.Settings.Gap), date, asText(m.Hosts...), asText(commits...),
+			asText(options...), exact(&job.Settings.Gap), date, asText(m.Hosts...), asText(commits...), processor, memory,
 		})
 	}
 	return csvOf(rows)
