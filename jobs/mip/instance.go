@@ -1,10 +1,10 @@
 // Package mip is the job kind for mixed-integer linear programs from MPS and LP files.
 //
 // It holds the instance, the checker, the options and the plan, and hands each task to a method in a package below it:
-// blackbox, dense or lns. Those work on the standard form of package form, and know nothing of tasks.
+// branchcut, blackbox, exact or lns. Those work on the standard form of package form, and know nothing of tasks.
 //
-// A node is a list of bound changes on integer variables. Nodes and solutions are stated in the user's own variables,
-// not in presolved ones, so that they mean the same to every version of HiGHS in a cluster.
+// Solutions are stated in the user's own variables. The nodes of the tree are stated in those of a presolved model, which is
+// stored with the job as an artefact; see tree.go.
 package mip
 
 import (

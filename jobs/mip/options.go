@@ -14,7 +14,7 @@ func (Kind) Options() []jobs.Option { return slices.Concat(ownOptions, highsOpti
 
 var ownOptions = []jobs.Option{
 	flag("undivided", "solve the whole model in one HiGHS run beside the tree (default true)"),
-	flag("tree", "split the model into a tree of subproblems (default true; always on without undivided)"),
+	flag("tree", "search the tree with Coppice's own branch-and-cut engine (default true; always on without undivided)"),
 	flag("dense", "let the engine search neighbourhoods too (default true)"),
 	flag("cuts", "let the engine add cutting planes (default true)"),
 	flag("heuristics", "let the engine round, dive and solve sub-MIPs (default true)"),
@@ -24,10 +24,11 @@ var ownOptions = []jobs.Option{
 	{Key: "threads", Help: "the threads of a baseline's MIP solve; give the job as many slots (default 1)", Type: jobs.Int, Min: 1, Max: 64},
 }
 
-// highsOptions are the options of HiGHS that users may set. They apply to undivided and leaf solves, over our own
-// settings. Left out are those that touch files, threads, logs or limits, or that change what a proof means.
+// highsOptions are the options of HiGHS that users may set. They apply to undivided solves, over our own
+// settings, and presolve=off also to the engine. Left out are those that touch files, threads, logs or limits, or that change
+// what a proof means.
 var highsOptions = []jobs.Option{
-	choice("presolve", "off", "choose", "on"),
+	{Key: "presolve", Help: highsHelp + "; off also holds for the engine", Type: jobs.Choice, Choices: []string{"off", "choose", "on"}},
 	choice("solver", "choose", "simplex", "ipm"),
 	choice("mip_lp_solver", "choose", "simplex", "ipm"),
 	number("mip_feasibility_tolerance", jobs.Float, leastTolerance, form.Tolerance),

@@ -57,7 +57,12 @@ func (r *run) Deliver(point []float64) float64 {
 	if objective < inf {
 		return objective
 	}
-	completed := r.blackbox.Complete(x, r.Stopped)
+	stopped := r.Stopped
+	if r.task.SoftBudget {
+		// A root may go on long past its budget, and its solutions still need their repair.
+		stopped = r.Interrupted
+	}
+	completed := r.blackbox.Complete(x, stopped)
 	if completed == nil {
 		return inf
 	}

@@ -42,7 +42,7 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	switch {
 	case task.Ticket.Type == wire.Neighbourhood:
 		return r.searchNeighbourhood()
-	case task.Ticket.Name == engineSetting:
+	case task.Ticket.Name == engineSetting, task.Ticket.Name == firstLeafSetting:
 		return r.searchTree()
 	}
 	changes, err := s.form.Codec().Decode(task.Node)

@@ -19,12 +19,14 @@ import (
 const (
 	// engineSetting names the tree's tasks.
 	engineSetting = "branch-and-cut"
+	// firstLeafSetting was their name in the first release, whose tasks may still wait in a queue.
+	firstLeafSetting = "leaf"
 	// knowledgePool names the entries in which the slots' engines tell each other what they have learned.
 	knowledgePool = "engine"
 	// mostHeard is how many of those a task reads, the newest first. More would cost time and add little.
 	mostHeard = 32
-	// deepNode is the number of bound changes from which a node on the standard form is too small for a root of its own.
-	deepNode = 6
+	// glanceWork is the work that a node with bound changes gets before it gets a root of its own: about a tenth of a second.
+	glanceWork = 1e8
 )
 
 // warmEngine is what a slot keeps of a job's tree from one task to the next.
@@ -71,12 +73,50 @@ func (r *run) searchTree() (wire.Outcome, error) {
 		return outcome, nil
 	}
 	r.warm = nil
-	host := &engineHost{run: r, level: wire.Unconfirmed}
-	e, result := branchcut.Prepare(r.form.Within(box), host, r.engineOptions(len(changes) >= deepNode), r.limits())
-	if result.Unbounded || result.Stuck > 0 && result.Nodes <= 1 {
+	if len(changes) > 0 {
+		if result, closed := r.glance(box); closed {
+			return r.handBack(result, 0), nil
+		}
+	}
+	e, result := branchcut.Prepare(r.form.Within(box), &engineHost{run: r}, r.engineOptions(), r.limits())
+	if beyondEngine(result) {
 		return r.solveWhole(changes)
 	}
-	return r.handBackRoot(e, result)
+	return r.handBackRoot(e, result), nil
+}
+
+// glance searches a node briefly, with no work on its root. A tree of the first release may have thousands of open nodes, and
+// most of them close in less time than cuts and heuristics would take.
+func (r *run) glance(box form.Box) (result branchcut.Result, closed bool) {
+	options := r.engineOptions()
+	options.NoPresolve, options.NoCuts, options.NoHeuristics = true, true, true
+	_, result = branchcut.Prepare(r.form.Within(box), glanceHost{&engineHost{run: r}}, options, branchcut.Limits{Work: glanceWork})
+	return result, len(result.Open) == 0 && !result.Unbounded
+}
+
+// glanceHost asks for no nodes, as those of a glance are not kept.
+type glanceHost struct{ *engineHost }
+
+func (glanceHost) Yield() bool { return false }
+
+// beyondEngine reports whether a search got nowhere, and would not in a second try.
+func beyondEngine(result branchcut.Result) bool {
+	return result.Unbounded || result.Stuck > 0 && result.Nodes <= 1
+}
+
+// resumeRoot goes on with a root whose work was interrupted.
+func (r *run) resumeRoot(root *branchcut.Root) (wire.Outcome, error) {
+	r.warm = nil
+	e, result := branchcut.Resume(root, &engineHost{run: r}, r.engineOptions(), r.limits())
+	if !beyondEngine(result) {
+		return r.handBackRoot(e, result), nil
+	}
+	// What holds for the whole model holds for this node. But a child on the standard form cannot stand below an artefact.
+	outcome, err := r.solveWhole(nil)
+	if outcome.Proof != nil {
+		outcome.Proof.Children = nil
+	}
+	return outcome, err
 }
 
 func (r *run) searchBundle() (wire.Outcome, error) {
@@ -84,6 +124,9 @@ func (r *run) searchBundle() (wire.Outcome, error) {
 		return wire.Outcome{}, err
 	}
 	w := r.warm
+	if w.Root().Unfinished {
+		return r.resumeRoot(w.Root())
+	}
 	nodes, known := w.handedBack[string(r.task.Node)]
 	w.handedBack = nil
 	if !known {
@@ -92,14 +135,9 @@ func (r *run) searchBundle() (wire.Outcome, error) {
 			return wire.Outcome{}, err
 		}
 	}
-	host := &engineHost{run: r, level: wire.Unconfirmed}
-	if w.Root().Unfinished {
-		r.warm = nil
-		return r.handBackRoot(branchcut.Resume(w.Root(), host, r.engineOptions(false), r.limits()))
-	}
 	r.hearOthers()
-	result := w.Search(nodes, host, r.limits())
-	if result.Stuck > 0 && result.Nodes <= 1 {
+	result := w.Search(nodes, &engineHost{run: r}, r.limits())
+	if beyondEngine(result) {
 		r.warm = nil
 		return wire.Outcome{}, errors.New("a node's LP is beyond floating point, rational arithmetic and HiGHS")
 	}
@@ -126,7 +164,7 @@ func (r *run) warmUp() error {
 	if err != nil {
 		return err
 	}
-	r.keep(branchcut.New(root, r.engineOptions(false)), r.task.Artefact)
+	r.keep(branchcut.New(root, r.engineOptions()), r.task.Artefact)
 	return nil
 }
 
@@ -146,15 +184,15 @@ func (r *run) hearOthers() {
 func (r *run) limits() branchcut.Limits { return branchcut.Limits{DepthFirst: r.task.DepthFirst} }
 
 // handBackRoot is handBack for a new engine, whose root becomes the artefact.
-func (r *run) handBackRoot(e *branchcut.Engine, result branchcut.Result) (wire.Outcome, error) {
+func (r *run) handBackRoot(e *branchcut.Engine, result branchcut.Result) wire.Outcome {
 	if len(result.Open) == 0 {
-		return r.handBack(result, 0), nil
+		return r.handBack(result, 0)
 	}
 	artefact := e.Root().Encode()
 	r.keep(e, wire.Hash(artefact))
 	outcome := r.handBack(result, r.task.Parts)
 	outcome.Proof.Artefact = artefact
-	return outcome, nil
+	return outcome
 }
 
 // handBack states a search's result, with its open nodes in about so many bundles.

@@ -1,10 +1,6 @@
 package blackbox
 
 import (
-	"errors"
-	"math"
-	"strconv"
-
 	"github.com/coppice-solver/coppice/jobs/mip/form"
 	"github.com/coppice-solver/coppice/shared/highs"
 )
@@ -28,26 +24,16 @@ type LP struct {
 }
 
 // Solve solves the relaxation within a box.
-func (r *Relaxation) Solve(b form.Box, clock Clock) (LP, error) { return r.solve(b, 0, clock) }
-
-// solve makes at most so many pivots, if that is not zero.
-func (r *Relaxation) solve(b form.Box, pivots int, clock Clock) (LP, error) {
-	callbacks := highs.Callbacks{}
-	if pivots == 0 {
-		pivots = math.MaxInt32
-		callbacks.Pivot = clock.Stopped
-	}
-	if err := errors.Join(r.load(b), r.lp.Set("simplex_iteration_limit", strconv.Itoa(pivots))); err != nil {
+func (r *Relaxation) Solve(b form.Box, clock Clock) (LP, error) {
+	if err := r.load(b); err != nil {
 		return LP{}, err
 	}
-	switch r.lp.Run(clock.TimeLimit(), callbacks) {
+	switch r.lp.Run(clock.TimeLimit(), highs.Callbacks{Pivot: clock.Stopped}) {
 	case highs.Optimal:
 		reduced, _ := r.lp.Duals()
 		return LP{Bound: r.lp.Objective(), Estimate: r.lp.Objective(), X: r.lp.Solution(), Reduced: reduced}, nil
 	case highs.Infeasible:
 		return LP{Bound: inf, Estimate: inf}, nil
-	case highs.IterationLimit:
-		return LP{Bound: -inf, Estimate: r.lp.Objective()}, nil
 	default:
 		return LP{Bound: -inf, Estimate: -inf}, nil
 	}

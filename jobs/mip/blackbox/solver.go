@@ -1,5 +1,5 @@
-// Package blackbox solves a MIP's nodes with HiGHS, which keeps its own tree to itself. It also splits nodes for such
-// solves, and offers HiGHS' LP relaxation and root cuts to other methods.
+// Package blackbox solves a whole MIP with HiGHS, which keeps its own tree to itself. It also offers HiGHS' LP solvers
+// to other methods.
 package blackbox
 
 import (

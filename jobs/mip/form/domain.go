@@ -88,7 +88,7 @@ func (d *Domain) Tighten(j int32, lower, upper float64) bool {
 // examine narrows the integers of one row to what the other terms leave them.
 func (d *Domain) examine(i int32) bool {
 	index, entries := d.rows.Line(int(i))
-	// This is the dense tree's hottest loop, and the built-in min and max are slow on floats.
+	// The built-in min and max are slow on floats.
 	least, most, widest := 0.0, 0.0, 0.0
 	for p, j := range index {
 		low, high := entries[p]*d.Lower[j], entries[p]*d.Upper[j]
