@@ -4,6 +4,7 @@ package faults
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"fmt"
@@ -66,6 +67,18 @@ func (c *Cluster) Hold(problem Problem, options Options) *Job {
 	return c.Submit(problem, gated)
 }
 
+// Crawl submits a job whose tree is searched very slowly until Release. Later options win over earlier ones.
+func (c *Cluster) Crawl(problem Problem, options ...Options) *Job {
+	c.t.Helper()
+	name := fmt.Sprint(c.gates.Add(1))
+	Must(c.t, os.WriteFile(filepath.Join(c.folder, name), nil, 0o600))
+	slowed := Options{gate.Slow: name}
+	for _, more := range options {
+		maps.Copy(slowed, more)
+	}
+	return c.Submit(problem, slowed)
+}
+
 // Poison submits a job whose every task finds a solution, far from a proof, and then kills its slot.
 func (c *Cluster) Poison() *Job {
 	c.t.Helper()
@@ -81,7 +94,7 @@ func (c *Cluster) Submit(problem Problem, options Options) *Job {
 		return c.Client.Submit(ctx, spec, bytes.NewReader(text), nil)
 	})
 	j := &Job{ID: first.ID, c: c, problem: problem, best: figuresOf(first)}
-	if name := options[gate.File]; name != "" {
+	if name := cmp.Or(options[gate.File], options[gate.Slow]); name != "" {
 		j.gate = filepath.Join(c.folder, name)
 	}
 

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/coppice-solver/coppice/internal/testkit/toy"
+	"github.com/coppice-solver/coppice/jobs/mip"
+	"github.com/coppice-solver/coppice/shared/model"
 )
 
 // Problem is a knapsack to maximise. Its optimum comes from dynamic programming, and its check from this file,
@@ -18,9 +20,24 @@ type Problem struct {
 	// Kind is "mip" or toy.Name.
 	Kind string
 	Best float64
+	// mps, if it is set, is a model that stands in for the knapsack.
+	mps []byte
 }
 
-// MIP returns a problem that HiGHS solves in a fraction of a second.
+// FromModel returns the problem of a model that minimises, and whose optimum is a known whole number. It turns the model into
+// one that maximises. The MIP kind's checker judges its solutions.
+func FromModel(t T, m *model.Model, optimum float64) Problem {
+	t.Helper()
+	m.Maximize, m.Offset = true, -m.Offset
+	for j := range m.Cost {
+		m.Cost[j] = -m.Cost[j]
+	}
+	var text bytes.Buffer
+	Must(t, model.WriteMPS(&text, m))
+	return Problem{Kind: "mip", Best: -optimum, mps: text.Bytes()}
+}
+
+// MIP returns a problem that is solved in a fraction of a second.
 func MIP(seed uint64) Problem { return newProblem("mip", seed, 24) }
 
 // Toy returns a problem of the toy kind.
@@ -33,6 +50,9 @@ func newProblem(kind string, seed uint64, items int) Problem {
 
 // File returns the name and the content of the file to submit.
 func (p Problem) File() (name string, text []byte) {
+	if p.mps != nil {
+		return "model.mps", p.mps
+	}
 	if p.Kind == toy.Name {
 		return "knapsack.txt", p.Text()
 	}
@@ -47,6 +67,9 @@ func (p Problem) File() (name string, text []byte) {
 
 // Value returns the value of a solution file, unless that is malformed or overweight.
 func (p Problem) Value(file []byte) (float64, error) {
+	if p.mps != nil {
+		return p.valueInModel(file)
+	}
 	packed, err := p.packed(strings.TrimSpace(string(file)))
 	if err != nil {
 		return 0, err
@@ -61,6 +84,19 @@ func (p Problem) Value(file []byte) (float64, error) {
 		return 0, fmt.Errorf("the solution weighs %d, above the capacity %d", weight, p.Capacity)
 	}
 	return float64(value), nil
+}
+
+func (p Problem) valueInModel(file []byte) (float64, error) {
+	instance, err := mip.Kind{}.Read("model.mps", bytes.NewReader(p.mps))
+	if err != nil {
+		return 0, err
+	}
+	claim, err := instance.ReadSolution("model.sol", bytes.NewReader(file))
+	if err != nil {
+		return 0, err
+	}
+	objective, err := instance.Check(claim.Solution)
+	return -objective, err
 }
 
 // packed returns a 0 or a 1 for each item.

@@ -7,6 +7,7 @@ package gate
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -28,6 +29,10 @@ const (
 	Journal = "journal"
 	// Parting makes a task that is stopped hand over all that it has kept back.
 	Parting = "parting"
+	// Slow is a number too. While the file of that name exists, a tree search crawls, and is otherwise left as it is.
+	Slow = "slow"
+	// Trace writes every subtree task to the file of this name; see ReadTrace.
+	Trace = "trace"
 )
 
 // Everything in a gate, in place of an optimum, suits any kind. Tasks then pass on their solutions, and hand back nothing.
@@ -51,7 +56,8 @@ type kind struct{ jobs.Kind }
 func (k kind) Options() []jobs.Option {
 	return append(slices.Clone(k.Kind.Options()),
 		jobs.Option{Key: File, Type: jobs.Int, Max: math.MaxInt32}, jobs.Option{Key: Journal, Type: jobs.Bool},
-		jobs.Option{Key: Parting, Type: jobs.Bool})
+		jobs.Option{Key: Parting, Type: jobs.Bool}, jobs.Option{Key: Slow, Type: jobs.Int, Max: math.MaxInt32},
+		jobs.Option{Key: Trace, Type: jobs.Bool})
 }
 
 func (k kind) Read(name string, text io.Reader) (jobs.Instance, error) {
@@ -78,16 +84,26 @@ type solver struct {
 }
 
 func (s solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
+	if name := s.options[Slow]; name != "" {
+		env = slowed{Env: env, path: inFolder(name)}
+	}
+	if s.options.Bool(Trace, false) && task.Ticket.Type == wire.Solve {
+		return s.traced(task, env)
+	}
 	outcome, err := s.run(task, env)
 	if s.options.Bool(Journal, false) && err == nil && outcome.Proof != nil {
-		journal, err := os.OpenFile(inFolder(Journal), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
-		if err != nil {
-			return outcome, err
-		}
-		fmt.Fprintf(journal, "%x\n", sha256.Sum256(task.Node))
-		return outcome, journal.Close()
+		return outcome, appendLine(Journal, fmt.Appendf(nil, "%x", sha256.Sum256(task.Node)))
 	}
 	return outcome, err
+}
+
+func appendLine(name string, line []byte) error {
+	file, err := os.OpenFile(inFolder(name), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(append(line, '\n'))
+	return errors.Join(err, file.Close())
 }
 
 func (s solver) run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
