@@ -46,8 +46,7 @@ type pausedJob struct {
 }
 
 var pausedJobs = map[string]pausedJob{
-	"mip-leaves":         {"mip", "tiny", []int{1, 2, 3, 4, 5, 6}, "dense=false undivided=false lns=false"},
-	denseJob:             {"mip", "knapsack", []int{1, 2, 3}, "undivided=false lns=false"},
+	"mip":                {"mip", "knapsack", []int{1, 2, 3}, "undivided=false lns=false"},
 	"steiner":            {"steiner", smallCube, []int{1, 2, 3, 4, 5, 6, 7, 8}, ""},
 	"kpcstp":             {"kpcstp", "weighted-50", []int{4, 5}, ""},
 	"cconfl":             {"cconfl", "tiny", []int{2, 12, 16, 7}, ""},
@@ -67,14 +66,13 @@ var pausedJobs = map[string]pausedJob{
 }
 
 const (
-	denseJob = "mip-dense"
 	// treeless is the kind that has no exact method. It is paused at its first solution, and ends at treelessLimit seconds.
 	treeless      = "tdo"
 	treelessLimit = "1.5"
 	// smallCube and smallTour stand in for families, as those of their kinds either need no tree or need minutes.
 	smallCube = "small-cube"
 	smallTour = "small-tour"
-	// keepSlots is also the most children that one split of a MIP makes.
+	// keepSlots is enough for slots to idle, so that a tree is divided early.
 	keepSlots = 4
 )
 
@@ -208,15 +206,6 @@ func (k keeper) ripe(t *testing.T, name string, job client.Job) bool {
 		return false
 	case name == treeless:
 		return true
-	case name == denseJob:
-		// HiGHS hands back no nodes, so those that splits cannot account for are the dense tree's.
-		fromSplits := 1
-		for _, strategy := range detail(t, k.server, job.ID).Strategies {
-			if strategy.Type == "split" {
-				fromSplits += keepSlots * strategy.Tasks
-			}
-		}
-		return job.OpenNodes > fromSplits
 	}
 	return divided(t, k.server, job.ID)
 }
