@@ -3,9 +3,9 @@
 package faults
 
 import (
-	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/coppice-solver/coppice/client"
 	"github.com/coppice-solver/coppice/internal/faults/gate"
@@ -21,13 +21,14 @@ func TestTheTreeOfAPublicMIPSurvivesEveryBlow(t *testing.T) {
 	strikeInMidTree(t, FromModel(t, m, publishedOptimum), nil)
 }
 
-// Values that follow the weights closely make a knapsack hard for a tree without cuts.
+// The knapsack holds half of an odd number of nearly equal items. Without cuts, any way of branching needs tens of thousands of
+// nodes to show that the half item cannot be had (Jeroslow, 1974).
 func TestTheTreeOfAGeneratedMIPSurvivesEveryBlow(t *testing.T) {
 	begin(t)
-	k, random := new(toy.Knapsack), rand.New(rand.NewPCG(1, 0))
-	for range 60 {
-		weight := 1000 + random.IntN(9000)
-		k.Items = append(k.Items, toy.Item{Weight: weight, Value: weight + 1000})
+	k := new(toy.Knapsack)
+	for i := range 17 {
+		weight := 1000 + 2*i
+		k.Items = append(k.Items, toy.Item{Weight: weight, Value: weight})
 		k.Capacity += weight / 2
 	}
 	strikeInMidTree(t, Problem{Knapsack: k, Kind: "mip", Best: k.Optimum()}, Options{"cuts": "false", "presolve": "off"})
@@ -37,6 +38,7 @@ func TestTheTreeOfAGeneratedMIPSurvivesEveryBlow(t *testing.T) {
 func strikeInMidTree(t *testing.T, problem Problem, options Options) {
 	c := ServeTwoSlots(t)
 	j := c.Crawl(problem, Options{"undivided": "false", "lns": "false", "exact": "false", gate.Trace: "true"}, options)
+	var lastBlow time.Time
 	for _, blow := range Blows {
 		before := j.Await("has a slice to lose", func(client.Job) bool { return c.Aimed(blow, j.ID) })
 		struck := c.Strike(blow, j.ID)
@@ -45,7 +47,8 @@ func strikeInMidTree(t *testing.T, problem Problem, options Options) {
 				return task.Prepared && task.Proved && task.Began.After(struck.At) && job.Status == client.StatusRunning
 			})
 		})
-		loss := struck.Loss(c.Trace(j.ID))
+		loss := struck.Loss(slices.DeleteFunc(c.Trace(j.ID), func(task gate.Task) bool { return task.Began.Before(lastBlow) }))
+		lastBlow = struck.At
 		t.Logf("%s: %+v; from %d nodes to %d", blow.Name, loss, before.Nodes, after.Nodes)
 		// A victim has one slot. Beside that slot's task, it may have had the result of the one before still to store.
 		if loss.Slices > 2 || loss.Slices > 0 && !blow.Kills {
