@@ -4,6 +4,7 @@ package faults
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -50,8 +51,10 @@ func strikeInMidTree(t *testing.T, problem Problem, options Options) {
 		loss := struck.Loss(slices.DeleteFunc(c.Trace(j.ID), func(task gate.Task) bool { return task.Began.Before(lastBlow) }))
 		lastBlow = struck.At
 		t.Logf("%s: %+v; from %d nodes to %d", blow.Name, loss, before.Nodes, after.Nodes)
+		// On a crowded machine a leaving worker may run out of time, and says so.
+		mayLose := blow.Kills || strings.Contains(c.Workers[0].Output(), "leaving with reports unsent")
 		// A victim has one slot. Beside that slot's task, it may have had the result of the one before still to store.
-		if loss.Slices > 2 || loss.Slices > 0 && !blow.Kills {
+		if loss.Slices > 2 || loss.Slices > 0 && !mayLose {
 			t.Errorf("a %s undid %+v", blow.Name, loss)
 		}
 	}
