@@ -94,6 +94,7 @@ type CampaignConfig struct {
 	Name      string  `json:"name"`
 	TimeLimit float64 `json:"time_limit,omitempty"`
 	Gap       float64 `json:"gap"`
+	Confirm   bool    `json:"confirm,omitempty"`
 	// Slots is the number of slots that each run has to itself.
 	Slots   int               `json:"slots"`
 	Options map[string]string `json:"options,omitempty"`

@@ -18,6 +18,8 @@ type Spec struct {
 	// Gap is the relative gap at which a solution counts as optimal, from 0 to 1. Nil means DefaultGap.
 	Gap  *float64 `json:"gap,omitempty"`
 	Seed uint64   `json:"seed,omitempty"`
+	// Confirm forbids the job to end on an unconfirmed proof: it waits for a second solver, up to the time limit.
+	Confirm bool `json:"confirm,omitempty"`
 	// Options are those of the kind or of HiGHS. An unknown key is an error.
 	Options map[string]string `json:"options,omitempty"`
 	// Priority orders the jobs' claims on slots, the highest first.
@@ -37,6 +39,7 @@ type Settings struct {
 	Options   map[string]string `json:"options"`
 	MaxSlots  int               `json:"max_slots"`
 	Exclusive bool              `json:"exclusive"`
+	Confirm   bool              `json:"confirm"`
 }
 
 const (
@@ -67,7 +70,7 @@ func (s Spec) Validate() error {
 
 // Settings returns the settings of a job with this spec.
 func (s Spec) Settings() Settings {
-	settings := Settings{Gap: DefaultGap, Seed: s.Seed, Options: s.Options, MaxSlots: s.MaxSlots, Exclusive: s.Exclusive}
+	settings := Settings{Gap: DefaultGap, Seed: s.Seed, Options: s.Options, MaxSlots: s.MaxSlots, Exclusive: s.Exclusive, Confirm: s.Confirm}
 	if s.TimeLimit > 0 {
 		settings.TimeLimit = &s.TimeLimit
 	}

@@ -34,6 +34,9 @@ func Summarise(job client.Job, status search.Status, history []search.Point, clo
 		job.Warnings = append(job.Warnings, fmt.Sprintf(
 			"proofs withdrawn because a checked solution contradicted them: %d; the problem may be badly scaled", status.Alarms))
 	}
+	if status.Doubt != "" {
+		job.Warnings = append(job.Warnings, status.Doubt)
+	}
 	job.History = make([]client.Point, len(history))
 	for i, point := range history {
 		job.History[i] = client.Point{

@@ -134,6 +134,7 @@ func (j *job) picture() picture {
 	t := j.rec.Terms
 	spec := client.Spec{
 		TimeLimit: t.TimeLimit, Gap: &t.Gap, Seed: t.Seed, Options: maps.Clone(t.Options), MaxSlots: t.MaxSlots, Exclusive: t.Exclusive,
+		Confirm: t.Confirm,
 	}
 	job := client.Job{
 		ID: j.id, Name: t.Name, Kind: t.Kind, Status: j.status(), Sense: SenseOf(j.rec.Maximize),

@@ -54,6 +54,7 @@ type terms struct {
 	// Instance and Start are content hashes.
 	Instance string `cbor:"11,keyasint"`
 	Start    string `cbor:"12,keyasint,omitempty"`
+	Confirm  bool   `cbor:"13,keyasint,omitempty"`
 }
 
 func (t terms) equal(other terms) bool {
@@ -83,6 +84,7 @@ type summary struct {
 	// Level and ProvedBy are set for a job that ended with a proof. One stored before they were reads as unconfirmed.
 	Level    wire.Level `cbor:"12,keyasint,omitempty"`
 	ProvedBy string     `cbor:"13,keyasint,omitempty"`
+	Doubt    string     `cbor:"14,keyasint,omitempty"`
 }
 
 func emptySummary() summary { return summary{Objective: math.Inf(1), Bound: math.Inf(-1)} }
@@ -91,7 +93,7 @@ func summaryOf(s search.Status, history []search.Point) summary {
 	return summary{
 		Objective: s.Objective, Bound: s.Bound, Source: s.Source, Reason: s.Reason, Nodes: s.Nodes, Open: s.Open,
 		Subtrees: s.Subtrees, Neighbourhoods: s.Neighbourhoods, Failures: s.Failures, Alarms: s.Alarms, History: history,
-		Level: s.Level, ProvedBy: s.ProvedBy,
+		Level: s.Level, ProvedBy: s.ProvedBy, Doubt: s.Doubt,
 	}
 }
 
@@ -100,7 +102,7 @@ func (s summary) status() search.Status {
 	return search.Status{
 		Objective: s.Objective, Bound: s.Bound, Source: s.Source, Reason: s.Reason, Nodes: s.Nodes, Open: s.Open,
 		Subtrees: s.Subtrees, Neighbourhoods: s.Neighbourhoods, Failures: s.Failures, Alarms: s.Alarms,
-		Level: s.Level, ProvedBy: s.ProvedBy,
+		Level: s.Level, ProvedBy: s.ProvedBy, Doubt: s.Doubt,
 	}
 }
 

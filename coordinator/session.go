@@ -72,6 +72,7 @@ func openSession(r *runner) (*session, error) {
 	config := search.Config{
 		Job: r.j.id, Plan: instance.Plan(rec.Terms.Options), Gap: rec.Terms.Gap, Seed: rec.Terms.Seed, TimeLimit: rec.Terms.limit(),
 		FirstTask: firstTask(l.term.Number()), MaxFrontier: l.cfg.MaxFrontier, Durable: l.cfg.Queue.Durable(), Hint: state.Hint,
+		Confirm: rec.Terms.Confirm,
 	}
 	if state.Search == nil {
 		s.search = search.Begin(config, search.Start{Solution: state.Solution, Hint: state.Hint}, rec.Clock)

@@ -92,7 +92,7 @@ func (l *leader) accept(s Submission) (record, *checkpoint, error) {
 	rec := record{
 		Terms: terms{
 			Name: spec.Name, Kind: s.Kind.Name(), Key: spec.Key, TimeLimit: spec.TimeLimit, Gap: spec.Settings().Gap, Seed: spec.Seed,
-			Options: maps.Clone(spec.Options), Priority: spec.Priority, MaxSlots: spec.MaxSlots, Exclusive: spec.Exclusive,
+			Options: maps.Clone(spec.Options), Priority: spec.Priority, MaxSlots: spec.MaxSlots, Exclusive: spec.Exclusive, Confirm: spec.Confirm,
 		},
 		Description: s.Instance.Describe(), Maximize: s.Instance.Maximize(), Warnings: slices.Clone(s.Warnings),
 		Submitted: time.Now().UTC(), State: client.StatusQueued, Clock: max(s.Spent, 0), Summary: emptySummary(),

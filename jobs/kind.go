@@ -56,6 +56,12 @@ type Instance interface {
 	NewSolver(options Options) (Solver, error)
 }
 
+// StrictChecker is an Instance whose Check has tolerances.
+type StrictChecker interface {
+	// CheckStrictly warns of a checked solution that holds only through them, and refuses one that leans on them grossly.
+	CheckStrictly(solution []byte) (warnings []string, err error)
+}
+
 // Exporter is an Instance that can be stated as a compact MIP with the same optimum.
 type Exporter interface {
 	Export() (*model.Model, error)

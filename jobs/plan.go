@@ -15,6 +15,12 @@ type Plan struct {
 	Bound      float64
 	BoundLevel wire.Level
 
+	// Opening, if set, names a short task that works on the whole root once, before any other task starts.
+	// It hands back no children, and its failure costs nothing.
+	Opening string
+	// Confirmation is the second route to a proof. The zero value says that there is none.
+	Confirmation Confirmation
+
 	// Leaf is the setting that searches the tree, from the root on. It must not be opaque. If it has no name, the search
 	// asks for no children, and solves any that a racer hands back under the first racer's setting.
 	Leaf Setting
@@ -41,6 +47,19 @@ type Plan struct {
 
 	// Silence is wire.Task.Silence for a first attempt.
 	Silence time.Duration
+}
+
+// Confirmation says how an unconfirmed proof is checked before the job ends.
+//
+// If the tree closes first, one task under Name solves the whole root again. It must share no presolve and no cuts with
+// the tree, and nor may the opaque racers beside a Leaf. If such a racer ends first, the tree goes on.
+type Confirmation struct {
+	Name string
+	// By default a proof waits for Share of the job's time so far, or for Least if that is more.
+	Least time.Duration
+	Share float64
+	// Risk names the numbers on which floating point may go wrong, for a warning. It is empty if there are none.
+	Risk string
 }
 
 // Setting is one way to work on a node.

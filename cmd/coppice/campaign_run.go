@@ -31,6 +31,7 @@ type campaignFlags struct {
 	gap, tolerance           float64
 	slots, priority          int
 	set, configs             []string
+	confirm                  bool
 	baseline, dryRun, detach bool
 	machine                  slotFlags
 	logs                     logFlags
@@ -58,6 +59,7 @@ Exit 1: a run gave a wrong answer or failed, or the campaign is not finished. A 
 	addKindFlag(f.FlagSet, &f.kind)
 	f.Var(&f.timeLimit, "time-limit", "stop each run after this long, such as 90, 90s or 2h")
 	addGapFlag(f.FlagSet, &f.gap, "stop each run")
+	f.BoolVar(&f.confirm, "confirm", false, "end no run on a proof that rests on one floating-point solver alone")
 	f.IntVar(&f.slots, "slots", 1, "the `number` of slots that each run has to itself")
 	f.StringVar(&f.seeds, "seeds", "1", "the `number` of seeds from 0, or the seeds themselves with commas, such as 3,7")
 	f.StringArrayVar(&f.set, "set", nil, "set an option in every configuration, as `key=value`")
@@ -92,6 +94,9 @@ func (f *campaignFlags) request(args []string) (r plan.Request, err error) {
 	}
 	if f.Changed("gap") {
 		r.Defaults.Gap = &f.gap
+	}
+	if f.Changed("confirm") {
+		r.Defaults.Confirm = &f.confirm
 	}
 	if f.Changed("slots") {
 		if r.Defaults.Slots = f.slots; f.slots < 1 {

@@ -23,6 +23,7 @@ type jobFlags struct {
 	timeLimit duration
 	gap       float64
 	seed      uint64
+	confirm   bool
 	start     string
 	keepsakes
 }
@@ -94,6 +95,7 @@ func (f *jobFlags) add(flags *pflag.FlagSet) {
 	flags.Var(&f.timeLimit, "time-limit", "stop after this long, such as 90, 90s or 2h")
 	addGapFlag(flags, &f.gap, "stop")
 	flags.Uint64Var(&f.seed, "seed", 0, "the `seed` of every random choice")
+	flags.BoolVar(&f.confirm, "confirm", false, "do not end on a proof that rests on one floating-point solver alone")
 	flags.StringVar(&f.start, "start", "", "begin from the solution in this `file`")
 	f.keepsakes.add(flags)
 }
@@ -105,6 +107,7 @@ func (f *jobFlags) spec(a *app, path string) (client.Spec, error) {
 		return spec, err
 	}
 	spec.Name, spec.TimeLimit, spec.Gap, spec.Seed = filepath.Base(path), time.Duration(f.timeLimit).Seconds(), &f.gap, f.seed
+	spec.Confirm = f.confirm
 	if err := spec.Validate(); err != nil {
 		return spec, usage(err)
 	}

@@ -291,6 +291,7 @@ components:
         time_limit: {type: number, minimum: 0, description: Seconds; 0 means none}
         gap: {type: number, minimum: 0, maximum: 1, default: 0.0001, description: The relative gap that counts as optimal}
         seed: {type: integer, minimum: 0}
+        confirm: {type: boolean, description: Do not end on an unconfirmed proof}
         options: {type: object, additionalProperties: {type: string}, description: Options of the kind or of HiGHS}
         priority: {type: integer, description: Higher priorities get slots first}
         max_slots: {type: integer, minimum: 0, description: The most slots to use at once; 0 means no cap}
@@ -344,7 +345,7 @@ components:
         neighbourhood: {type: integer}
     Settings:
       type: object
-      required: [time_limit, gap, seed, options, max_slots, exclusive]
+      required: [time_limit, gap, seed, options, max_slots, exclusive, confirm]
       properties:
         time_limit: {type: [number, "null"]}
         gap: {type: number}
@@ -352,6 +353,7 @@ components:
         options: {type: object, additionalProperties: {type: string}}
         max_slots: {type: integer}
         exclusive: {type: boolean}
+        confirm: {type: boolean}
     Instance:
       type: object
       required: [hash, description]
@@ -449,6 +451,7 @@ components:
       type: object
       required: [name, gap, slots]
       properties:
+        confirm: {type: boolean}
         name: {type: string}
         time_limit: {type: number}
         gap: {type: number}

@@ -14,7 +14,11 @@ import (
 func (s *Search) schedule(now time.Duration, slots int) {
 	for _, t := range s.tasks {
 		switch {
-		case t.Node == nil || t.stopping:
+		case t.stopping:
+		case t.Node == nil:
+			if s.view.Root().Closed() {
+				s.stop(t)
+			}
 		case s.overtaken(t):
 			s.stop(t)
 		case !t.Node.Errand() && t.Progress.Bound >= s.view.Cutoff():
@@ -23,8 +27,16 @@ func (s *Search) schedule(now time.Duration, slots int) {
 	}
 	// If only the results of such tasks are missing for the verdict, new tasks would be stopped at once.
 	ending := s.view.Root().Bound() >= s.view.Cutoff() && slices.ContainsFunc(s.tasks, func(t *task) bool { return t.finishing })
-	if !ending {
-		starved := s.policy.Schedule(s.state(now, slots), &dispatcher{search: s, now: now, slots: slots})
+	d := &dispatcher{search: s, now: now, slots: slots}
+	switch {
+	case ending:
+	case s.view.Root().Closed() && s.Verdict == Undecided:
+		s.confirm(d)
+		s.starved = true
+	case s.config.Plan.Opening != "" && !s.Opened && s.Verdict == Undecided:
+		s.open(d)
+	default:
+		starved := s.policy.Schedule(s.state(now, slots), d)
 		if slots > 0 {
 			s.starved = starved
 		}
@@ -36,8 +48,30 @@ func (s *Search) schedule(now time.Duration, slots int) {
 	}
 }
 
+// open starts the task under Plan.Opening, unless it is running.
+func (s *Search) open(d *dispatcher) {
+	name := s.config.Plan.Opening
+	if !slices.ContainsFunc(s.tasks, func(t *task) bool { return t.Name == name && !t.stopping }) {
+		d.issue(s.rootTask(), name, s.view.Root())
+	}
+}
+
+// rootTask is a task on the whole root that the search gives out itself, with no order from the policy.
+func (s *Search) rootTask() *wire.Task {
+	return &wire.Task{
+		Ticket: wire.Ticket{Type: wire.Solve, Node: s.view.Root().ID()}, Node: s.config.Plan.Root, Bound: -inf,
+		Solutions: slices.Clone(s.elite[:min(len(s.elite), 1)]),
+	}
+}
+
 // overtaken reports whether other work has closed or divided a task's node. An opaque racer runs on beside children.
 func (s *Search) overtaken(t *task) bool {
+	switch {
+	case s.onSecondRoute(t.ticket):
+		return s.secondProves() || s.Verdict != Undecided || !t.Racer && !s.view.Root().Closed()
+	case t.Name == s.config.Plan.Opening:
+		return s.Opened
+	}
 	racer, _ := s.config.Plan.Racer(t.Name)
 	runsOn := t.Racer && racer.Opaque
 	return !s.view.Holds(t.Node) || t.Node.Divided() && !runsOn
@@ -76,8 +110,17 @@ func (d *dispatcher) Start(order policy.Order) (policy.Task, bool) {
 	if message == nil {
 		return policy.Task{}, false
 	}
+	return d.issue(message, order.Name, order.Node)
+}
+
+// issue gives out a task if a slot is free. The node is nil for a neighbourhood.
+func (d *dispatcher) issue(message *wire.Task, name string, n *tree.Node) (policy.Task, bool) {
+	s := d.search
+	if s.busy >= d.slots {
+		return policy.Task{}, false
+	}
 	ticket := &message.Ticket
-	ticket.Job, ticket.ID, ticket.Name = s.config.Job, s.NextTask, order.Name
+	ticket.Job, ticket.ID, ticket.Name = s.config.Job, s.NextTask, name
 	ticket.Trust, ticket.Issued = uint32(s.Alarms), d.now
 	s.NextTask++
 	message.Slots, message.Alarms, message.Seed = d.slots, s.Alarms, s.random.Uint64()
@@ -85,13 +128,13 @@ func (d *dispatcher) Start(order policy.Order) (policy.Task, bool) {
 	// A solver that was only slow gets more rope each time.
 	message.Silence = s.config.Plan.Silence << min(message.Care(), tree.MaxAttempts)
 
-	t := s.track(*ticket, order.Node, d.now)
+	t := s.track(*ticket, n, d.now)
 	t.Budget, t.Rule = message.Budget, message.Rule
-	if order.Node == nil && len(message.Solutions) > 0 {
+	if n == nil && len(message.Solutions) > 0 {
 		t.Centre = message.Solutions[0].Objective
 	}
 	record := s.strategy(*ticket)
-	if t.Racer && order.Name == s.config.Plan.Racers[0].Name && record.Tasks == 0 {
+	if t.Racer && name == s.config.Plan.Racers[0].Name && record.Tasks == 0 {
 		// The first racer begins as the run that its solver would make alone with this seed, so its luck is no worse.
 		message.Seed = s.config.Seed
 	}
@@ -123,6 +166,9 @@ func (s *Search) subtreeTask(order policy.Order) *wire.Task {
 	}
 	wholeRoot := n == s.view.Root() && setting.Opaque
 	if !known || !s.view.Holds(n) || !wholeRoot && (n.Divided() || s.besideTree(order.Name)) {
+		return nil
+	}
+	if s.besideTree(order.Name) && s.secondProves() {
 		return nil
 	}
 	bound := n.Inherited()

@@ -43,6 +43,8 @@ func (s *Search) noteProgress(ticket wire.Ticket, progress wire.Progress) {
 func (s *Search) noteResult(ticket wire.Ticket, result *wire.Result) effect {
 	n, proof := s.subject(ticket), result.Outcome.Proof
 	switch {
+	case s.onSecondRoute(ticket) && result.End != wire.Failed:
+		return s.noteSecondRoute(ticket, proof)
 	case n == nil:
 		return effect{}
 	case result.End == wire.Failed && result.Killed:
@@ -63,13 +65,12 @@ func (s *Search) noteResult(ticket wire.Ticket, result *wire.Result) effect {
 		return effect{useful: s.tree.Answer(n, proof)}
 	}
 	if proof.Unbounded {
-		s.Unbounded, s.RayLevel, s.Prover = true, max(s.RayLevel, proof.Level), ticket.Name
-		return effect{useful: len(s.elite) > 0}
+		return s.noteRay(ticket, proof)
 	}
 
 	before := s.tree.Committed()
 	applied := s.prove(n, ticket, proof)
-	if s.tree.Committed() > before && !s.Unbounded {
+	if s.tree.Committed() > before && !s.Unbounded && !s.secondProves() {
 		s.Prover = ticket.Name
 	}
 	s.examineClaim(highestClaim(proof))
@@ -77,6 +78,11 @@ func (s *Search) noteResult(ticket wire.Ticket, result *wire.Result) effect {
 		return effect{}
 	}
 	return applied
+}
+
+func (s *Search) noteRay(ticket wire.Ticket, proof *wire.Proof) effect {
+	s.Unbounded, s.RayLevel, s.Prover = true, max(s.RayLevel, proof.Level), ticket.Name
+	return effect{useful: len(s.elite) > 0}
 }
 
 func (s *Search) prove(n *tree.Node, ticket wire.Ticket, proof *wire.Proof) effect {

@@ -30,6 +30,9 @@ func (s *Search) Apply(now time.Duration, report *wire.Report) {
 	case report.Result != nil:
 		effect := s.noteResult(ticket, report.Result)
 		s.tree.Tidy()
+		if ticket.Name == s.config.Plan.Opening && report.Result.End != wire.Stopped {
+			s.Opened = true
+		}
 		if s.trusts(ticket) && report.Result.End != wire.Failed {
 			s.pool.add(report.Result.Outcome.Pool)
 		}

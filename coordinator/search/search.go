@@ -34,6 +34,8 @@ type Config struct {
 	// Gap is the relative gap, from 0 to 1.
 	Gap  float64
 	Seed uint64
+	// Confirm forbids ending on an unconfirmed proof.
+	Confirm bool
 	// TimeLimit is zero for none.
 	TimeLimit time.Duration
 	// FirstTask is the least task id to use. A restored search needs one above all ids given out since its snapshot.
@@ -90,6 +92,9 @@ type ledger struct {
 	Wasted    time.Duration `cbor:"12,keyasint,omitempty"`
 	// Prover is the setting whose result last raised the job's bound, or found the ray.
 	Prover string `cbor:"16,keyasint,omitempty"`
+	// Opened says that the task under Plan.Opening has come to its end.
+	Opened bool         `cbor:"20,keyasint,omitempty"`
+	Second confirmation `cbor:"21,keyasint,omitempty"`
 }
 
 // New starts a search at the root.
@@ -151,7 +156,7 @@ func (s *Search) Step(now time.Duration, slots int) Commands {
 
 // bound is the job's bound, as users see it.
 func (s *Search) bound() float64 {
-	bound, best := s.view.Root().Bound(), s.elite.best()
+	bound, best := max(s.view.Root().Bound(), s.Second.bounds().Value()), s.elite.best()
 	switch {
 	case s.Unbounded:
 		return -inf
@@ -177,14 +182,12 @@ func (s *Search) Wanted() int {
 // Status sums the search up.
 func (s *Search) Status() Status {
 	status := Status{
-		Verdict: s.Verdict, Reason: s.Reason, Objective: s.elite.best(), Bound: s.bound(), Source: s.Source,
+		Verdict: s.Verdict, Reason: s.Reason, Doubt: s.doubt(), Objective: s.elite.best(), Bound: s.bound(), Source: s.Source,
 		Nodes: s.Nodes, Open: s.view.Open(), Running: len(s.tasks), Failures: s.Failures, Alarms: s.Alarms, Wasted: s.Wasted,
 	}
 	switch s.Verdict {
-	case Optimal, Infeasible:
-		status.Level, status.ProvedBy = s.tree.Level(), s.Prover
-	case Unbounded:
-		status.Level, status.ProvedBy = s.RayLevel, s.Prover
+	case Optimal, Infeasible, Unbounded:
+		status.Level, status.ProvedBy = s.level(), s.Prover
 	default:
 	}
 	for _, strategy := range s.Records {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/coppice-solver/coppice/coordinator/search/policy"
+	"github.com/coppice-solver/coppice/coordinator/search/tree"
 	"github.com/coppice-solver/coppice/shared/wire"
 )
 
@@ -63,19 +64,32 @@ func (s *Search) examineClaim(claim float64) {
 }
 
 // crossExamine withdraws a proof that a checked solution contradicts, and reports whether there was one.
-//
-// The proof may have rested on any entry of the pool, or have added some, so the pool goes too. So does all that the
-// running tasks still have to say about nodes.
 func (s *Search) crossExamine(solution wire.Solution) bool {
 	highest := s.highestBound(solution)
 	n := s.tree.Refuted(highest, solution.Data)
-	if n == nil {
+	var claimed float64
+	switch second := s.Second.bounds().Value(); {
+	case second > highest:
+		n, claimed = s.view.Root(), second
+	case n == nil:
 		return false
+	default:
+		claimed = n.Bound()
 	}
-	s.pending.Alarms = append(s.pending.Alarms, fmt.Sprintf(
+	s.withdraw(n, highest, fmt.Sprintf(
 		"a checked solution is %g better than the bound proven for a node at depth %d; solving that node again with other settings",
-		n.Bound()-solution.Objective, n.Depth()))
+		claimed-solution.Objective, n.Depth()))
+	return true
+}
+
+// withdraw takes back the proof of a node, after which the job's bound is at most highest.
+//
+// The proof may have rested on any entry of the pool, or have added some, so the pool goes too. So does all that the
+// running tasks still have to say about nodes, and all that the second route has said.
+func (s *Search) withdraw(n *tree.Node, highest float64, alarm string) {
+	s.pending.Alarms = append(s.pending.Alarms, alarm)
 	s.Alarms++
+	s.Second = confirmation{}
 	s.Verdict = Undecided
 	s.tree.Withdraw(n)
 	s.pool.clear()
@@ -87,5 +101,4 @@ func (s *Search) crossExamine(solution wire.Solution) bool {
 			s.vacate(t)
 		}
 	}
-	return true
 }

@@ -25,6 +25,9 @@ func JudgeStart(instance jobs.Instance, options jobs.Options, data []byte) (Star
 		return Start{}, nil
 	}
 	objective, err := instance.Check(data)
+	if strict, ok := instance.(jobs.StrictChecker); ok && err == nil {
+		_, err = strict.CheckStrictly(data)
+	}
 	switch {
 	case err == nil:
 		return Start{Solution: &wire.Solution{Objective: objective, Data: data}}, nil

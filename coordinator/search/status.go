@@ -30,6 +30,8 @@ type Status struct {
 	// finished it. That is empty if the plan's own bound sufficed.
 	Level    wire.Level
 	ProvedBy string
+	// Doubt is a warning about a proof that has stayed unconfirmed, or empty.
+	Doubt string
 	// Objective is +Inf without a solution. Bound is -Inf until one is proven, and never above Objective.
 	Objective, Bound float64
 	// Source names the setting or neighbourhood that found the incumbent.

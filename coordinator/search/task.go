@@ -34,7 +34,7 @@ func (s *Search) track(ticket wire.Ticket, n *tree.Node, started time.Duration) 
 		t.Racer = racer && n == s.view.Root()
 		t.attempt = n.Failures()
 		// Beside a racer the root still waits for the tree search.
-		t.occupies = !s.besideTree(ticket.Name)
+		t.occupies = !s.besideTree(ticket.Name) && !s.ownSetting(ticket.Name)
 	}
 	if t.occupies {
 		s.tree.Occupy(n)
@@ -43,6 +43,11 @@ func (s *Search) track(ticket wire.Ticket, n *tree.Node, started time.Duration) 
 	at, _ := s.find(ticket.ID)
 	s.tasks = slices.Insert(s.tasks, at, t)
 	return t
+}
+
+// ownSetting reports whether the search gives out the tasks under a name itself. The policy does not hear of them.
+func (s *Search) ownSetting(name string) bool {
+	return name != "" && (name == s.config.Plan.Opening || name == s.config.Plan.Confirmation.Name)
 }
 
 // find returns the task with the given id, or nil and the index where it would stand.
@@ -110,7 +115,7 @@ func (s *Search) conclude(t *task, result *wire.Result, effect effect) {
 	if result.End == wire.Failed {
 		s.Failures++
 	}
-	if t.Node == nil || s.trusts(t.ticket) {
+	if t.Node == nil || s.trusts(t.ticket) && !s.ownSetting(t.Name) {
 		s.policy.Learn(policy.Ended{
 			Task: t.Task, End: result.End, Elapsed: result.Elapsed, Exhausted: result.Outcome.Exhausted,
 			Children: effect.children, Tree: s.view, Incumbent: s.elite.best(),
@@ -124,7 +129,13 @@ func (s *Search) conclude(t *task, result *wire.Result, effect effect) {
 		return
 	}
 	s.Wasted += result.Elapsed
-	if wanted && result.End != wire.Stopped && s.view.Holds(t.Node) && !s.besideTree(t.Name) {
+	switch {
+	case !wanted || result.End == wire.Stopped || t.Name == s.config.Plan.Opening || s.besideTree(t.Name):
+	case s.onSecondRoute(t.ticket):
+		if s.trusts(t.ticket) {
+			s.Second.Failures++
+		}
+	case s.view.Holds(t.Node):
 		s.escalate(t, result)
 	}
 }
@@ -167,6 +178,9 @@ func (s *Search) Adopt(now time.Duration, running wire.Running) bool {
 		return !t.stopping
 	}
 	n := s.subject(ticket)
+	if s.onSecondRoute(ticket) && s.trusts(ticket) {
+		n = s.view.Root()
+	}
 	if s.Verdict != Undecided || n == nil && ticket.Type != wire.Neighbourhood {
 		return false
 	}

@@ -13,25 +13,39 @@ const maxAlarms = 4
 
 // decide gives the verdict, if there is one yet.
 func (s *Search) decide(now time.Duration) {
-	solved, closed := len(s.elite) > 0, s.view.Root().Closed()
+	proven := s.provenVerdict()
 	switch {
 	case s.Alarms > maxAlarms:
 		s.Verdict = Failed
 		s.Reason = fmt.Sprintf("checked solutions contradicted the solver's proofs %d times", s.Alarms)
-	case s.Unbounded && solved:
-		s.Verdict = Unbounded
-	case closed && solved:
-		s.Verdict = Optimal
-	case closed:
-		s.Verdict = Infeasible
-	case s.config.TimeLimit > 0 && now >= s.config.TimeLimit:
+	case proven != Undecided:
+		s.decideProven(now, proven)
+	case s.outOfTime(now):
 		s.Verdict = TimeLimit
 	default:
-		s.decideIfStuck(solved)
+		s.decideIfStuck(len(s.elite) > 0)
 	}
 	if s.Verdict != Undecided {
 		s.history.close(now, s.elite.best(), s.bound())
 	}
+}
+
+// provenVerdict is what some route has proven, at any level.
+func (s *Search) provenVerdict() Verdict {
+	solved, closed := len(s.elite) > 0, s.view.Root().Closed() || s.secondProves()
+	switch {
+	case s.Unbounded && solved:
+		return Unbounded
+	case closed && solved:
+		return Optimal
+	case closed:
+		return Infeasible
+	}
+	return Undecided
+}
+
+func (s *Search) outOfTime(now time.Duration) bool {
+	return s.config.TimeLimit > 0 && now >= s.config.TimeLimit
 }
 
 // decideIfStuck ends a search that can no longer reach a proof.

@@ -26,12 +26,6 @@ type Verdict struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// strictChecker is an instance whose checker has tolerances that a solution could abuse.
-type strictChecker interface {
-	// CheckStrictly takes a solution that passes Check. It warns of a slight use of them, and refuses a gross one.
-	CheckStrictly(solution []byte) (warnings []string, err error)
-}
-
 // Check judges a solution file against a problem file. An error means that one of them cannot be read.
 func Check(kinds jobs.Catalog, spec client.Spec, path, solutionPath string) (Verdict, error) {
 	if err := intake.Screen(kinds, spec); err != nil {
@@ -69,7 +63,7 @@ func judge(instance jobs.Instance, claim jobs.Claim) Verdict {
 		verdict.Reason = err.Error()
 		return verdict
 	}
-	if strict, ok := instance.(strictChecker); ok {
+	if strict, ok := instance.(jobs.StrictChecker); ok {
 		if verdict.Warnings, err = strict.CheckStrictly(claim.Solution); err != nil {
 			verdict.Reason = err.Error()
 			return verdict

@@ -123,7 +123,7 @@ func (c *cluster) newSearch() error {
 		return &client.Error{Code: client.CodeInvalidRequest, Message: err.Error()}
 	}
 	config := search.Config{
-		Job: "simulation", Plan: instance.Plan(spec.Options), Gap: spec.Settings().Gap, Seed: spec.Seed,
+		Job: "simulation", Plan: instance.Plan(spec.Options), Gap: spec.Settings().Gap, Seed: spec.Seed, Confirm: spec.Confirm,
 		TimeLimit: time.Duration(spec.TimeLimit * float64(time.Second)),
 	}
 	start, err := search.JudgeStart(instance, spec.Options, c.job.Start)

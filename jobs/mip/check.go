@@ -49,7 +49,7 @@ func (in *Instance) CheckStrictly(solution []byte) (warnings []string, err error
 	if err != nil {
 		return nil, err
 	}
-	exact, byRows := exactIntegers(m, x), m.Transpose(m.NumRows())
+	exact, byRows := exactIntegers(m, x), in.rows()
 	for i, row := range activities(m, exact) {
 		index, entries := byRows.Line(i)
 		largest, leaking, leak := 0.0, int32(0), 0.0
@@ -78,6 +78,15 @@ func (in *Instance) CheckStrictly(solution []byte) (warnings []string, err error
 		}
 	}
 	return warnings, nil
+}
+
+// findTinyRow reports whether some row's coefficients are all so small that Check lets it miss grossly.
+func findTinyRow(m *model.Model) bool {
+	largest := make([]float64, m.NumRows())
+	for p, i := range m.Index {
+		largest[i] = max(largest[i], math.Abs(m.Value[p]))
+	}
+	return slices.ContainsFunc(largest, func(size float64) bool { return size > 0 && gross*size < allowed })
 }
 
 // exactIntegers returns the values with those made exact that pass for a whole number or a semi-continuous zero.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/coppice-solver/coppice/jobs"
 	"github.com/coppice-solver/coppice/jobs/mip/form"
+	"github.com/coppice-solver/coppice/jobs/mip/risk"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -71,12 +72,23 @@ func checkMagnitudes(m *model.Model) error {
 // Instance is a model as it was submitted.
 type Instance struct {
 	model *model.Model
-	form  func() *form.Standard
+	// These are worked out on their first call.
+	form       func() *form.Standard
+	rows       func() *model.Matrix
+	hasTinyRow func() bool
+	// risk is risk.Assess.
+	risk func() (worst string, risky bool)
 }
 
 // NewInstance wraps a model that has names. The model must not change afterwards.
 func NewInstance(m *model.Model) *Instance {
-	return &Instance{model: m, form: sync.OnceValue(func() *form.Standard { return form.New(m) })}
+	return &Instance{
+		model:      m,
+		form:       sync.OnceValue(func() *form.Standard { return form.New(m) }),
+		rows:       sync.OnceValue(func() *model.Matrix { return new(m.Transpose(m.NumRows())) }),
+		hasTinyRow: sync.OnceValue(func() bool { return findTinyRow(m) }),
+		risk:       sync.OnceValues(func() (string, bool) { return risk.Assess(m) }),
+	}
 }
 
 // Encode implements jobs.Instance.

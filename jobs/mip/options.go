@@ -18,7 +18,7 @@ var ownOptions = []jobs.Option{
 	flag("dense", "let the engine search neighbourhoods too (default true)"),
 	flag("cuts", "let the engine add cutting planes (default true)"),
 	flag("heuristics", "let the engine round, dive and solve sub-MIPs (default true)"),
-	flag("exact", "give a small model a moment of rational arithmetic first (default true)"),
+	flag("exact", "give a small model a moment of rational arithmetic first, and an LP last (default true)"),
 	flag("lns", "search neighbourhoods for solutions (default true)"),
 	flag("baseline", "run plain HiGHS in one slot and nothing else, for comparison (default false)"),
 	{Key: "threads", Help: "the threads of a baseline's MIP solve; give the job as many slots (default 1)", Type: jobs.Int, Min: 1, Max: 64},

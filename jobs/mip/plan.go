@@ -27,11 +27,17 @@ func (in *Instance) Plan(options jobs.Options) jobs.Plan {
 		if undivided {
 			plan.Racers = opaque(blackbox.MIPRacers...)
 		}
-		if options.Bool("tree", true) || !undivided {
+		if in.usesEngine(options) {
 			plan.Leaf = jobs.Setting{Name: engineSetting, SoftBudget: true}
 		}
 		if options.Bool("lns", true) {
 			plan.Neighbourhoods = neighbourhoods(f, dense)
+		}
+	}
+	if !options.Bool("baseline", false) {
+		plan.Confirmation = in.confirmation(options)
+		if options.Bool("exact", true) && in.openingWork() > 0 {
+			plan.Opening = exactSetting
 		}
 	}
 	return plan

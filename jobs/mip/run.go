@@ -11,6 +11,7 @@ import (
 var inf = math.Inf(1)
 
 // run is one task in progress. It is the Host of every method, and turns their points into the cluster's solutions.
+// Its points, objectives and bounds are those of the scaled standard form, but for what it gets from Env itself.
 type run struct {
 	jobs.Env
 	*solver
@@ -18,7 +19,7 @@ type run struct {
 }
 
 // Best is the incumbent's objective, or +Inf.
-func (r *run) Best() float64 { return r.Incumbent().Objective }
+func (r *run) Best() float64 { return r.form.ScaleObjective(r.Incumbent().Objective) }
 
 // BestPoint is the incumbent in standard form, or nil while there is none or only its objective has arrived.
 func (r *run) BestPoint() []float64 {
@@ -38,13 +39,46 @@ func (r *run) ReportBound(bound, cutoff float64, nodes int64) {
 	r.Progress(subtree.Progress(r.form.Lattice, bound, cutoff, nodes))
 }
 
-// Offer submits a point as it is, and returns its objective, or +Inf if the checker refuses it.
-func (r *run) Offer(x []float64) float64 {
-	objective, err := r.Submit(encodeSolution(x[:r.form.UserCols]))
+// Progress passes on a bound in the user's units.
+func (r *run) Progress(progress wire.Progress) {
+	progress.Bound = r.form.UnscaleObjective(progress.Bound)
+	r.Env.Progress(progress)
+}
+
+// unscale brings an outcome into the user's units.
+func (r *run) unscale(outcome wire.Outcome) wire.Outcome {
+	proof, unscale := outcome.Proof, r.form.UnscaleObjective
+	if proof == nil {
+		return outcome
+	}
+	proof.Bound, proof.Cutoff = unscale(proof.Bound), unscale(proof.Cutoff)
+	for k := range proof.Children {
+		child := &proof.Children[k]
+		child.Bound = unscale(child.Bound)
+		if child.Estimate != nil {
+			child.Estimate = new(unscale(*child.Estimate))
+		}
+	}
+	return outcome
+}
+
+// Offer submits a point with no repair, and returns its objective, or +Inf if it is refused.
+func (r *run) Offer(x []float64) float64 { return r.offerValues(r.form.UserValues(x)) }
+
+// offerValues is Offer for the values of the user's columns. It makes their integers exact, so that none leaks, and refuses
+// them if they hold only because a row is tiny.
+func (r *run) offerValues(values []float64) float64 {
+	solution := encodeSolution(exactIntegers(r.instance.model, values))
+	if r.instance.hasTinyRow() {
+		if _, err := r.instance.CheckStrictly(solution); err != nil {
+			return inf
+		}
+	}
+	objective, err := r.Submit(solution)
 	if err != nil {
 		return inf
 	}
-	return objective
+	return r.form.ScaleObjective(objective)
 }
 
 // Deliver submits a point that a solver holds to be a solution, and returns its true objective, or +Inf if it is none.

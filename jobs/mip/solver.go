@@ -39,7 +39,16 @@ func (s *solver) Close() { s.blackbox.Close() }
 func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	r := &run{Env: env, solver: s, task: task}
 	s.running = r
+	outcome, err := r.do()
+	return r.unscale(outcome), err
+}
+
+func (r *run) do() (wire.Outcome, error) {
+	s, task := r.solver, r.task
 	switch {
+	case task.Ticket.Name == exactSetting:
+		outcome, _ := r.solveExactly(r.instance.openingWork())
+		return outcome, nil
 	case task.Ticket.Type == wire.Neighbourhood:
 		return r.searchNeighbourhood()
 	case task.Ticket.Name == engineSetting, task.Ticket.Name == firstLeafSetting:
@@ -52,16 +61,13 @@ func (s *solver) Run(task *wire.Task, env jobs.Env) (wire.Outcome, error) {
 	if s.form.Crossed(s.form.Box(changes)) {
 		return r.outcomeOf(form.NoSolution()), nil
 	}
-	return r.solveWhole(changes)
-}
-
-// solveWhole gives a node to HiGHS.
-func (r *run) solveWhole(changes []form.BoundChange) (wire.Outcome, error) {
-	var host blackbox.Host = r
-	if r.task.SoftBudget {
-		host = &engineHost{run: r}
+	switch {
+	case task.Ticket.Name == confirmSetting:
+		return r.confirm()
+	case len(s.form.Integers) == 0 && task.Ticket.Name != baseline:
+		return r.solveLP()
 	}
-	result, err := r.blackbox.Solve(r.wholeSolve(changes), host)
+	result, err := r.blackbox.Solve(r.wholeSolve(changes), r)
 	return r.outcomeOf(result), err
 }
 
@@ -89,7 +95,7 @@ func (r *run) searchNeighbourhood() (wire.Outcome, error) {
 	if !known {
 		return wire.Outcome{}, fmt.Errorf("a MIP has no neighbourhood %q", task.Ticket.Name)
 	}
-	request := lns.Request{Bound: task.Bound, Size: task.Size, Budget: task.Budget, Seed: task.Seed}
+	request := lns.Request{Bound: r.form.ScaleObjective(task.Bound), Size: task.Size, Budget: task.Budget, Seed: task.Seed}
 	for _, solution := range task.Solutions {
 		x, err := decodePoint(r.form, solution.Data)
 		if err != nil {
@@ -98,7 +104,7 @@ func (r *run) searchNeighbourhood() (wire.Outcome, error) {
 		request.Points = append(request.Points, x)
 	}
 	if len(task.Solutions) > 0 {
-		request.Objective = task.Solutions[0].Objective
+		request.Objective = r.form.ScaleObjective(task.Solutions[0].Objective)
 	}
 	exhausted, err := r.lns.Search(n, request, r)
 	return wire.Outcome{Exhausted: exhausted}, err
@@ -112,7 +118,10 @@ func (r *run) outcomeOf(result *form.Result) wire.Outcome {
 	outcome := subtree.Proven(r.form.Lattice, result.Bound, result.Cutoff)
 	outcome.Nodes = result.Nodes
 	proof := outcome.Proof
-	proof.Unbounded = result.Unbounded
+	if result.Unbounded {
+		// The ray is exact, but the solution that it starts from has only passed the checker.
+		proof.Unbounded, proof.Level = true, wire.Safe
+	}
 	for _, node := range result.Open {
 		child := wire.Child{Node: r.form.Codec().Encode(node.Changes), Bound: r.form.Lattice.RoundUp(node.Bound)}
 		proof.Children = append(proof.Children, child)

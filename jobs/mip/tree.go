@@ -69,8 +69,8 @@ func (r *run) searchTree() (wire.Outcome, error) {
 	if r.form.Crossed(box) {
 		return r.outcomeOf(form.NoSolution()), nil
 	}
-	if outcome, settled := r.solveExactly(changes); settled {
-		return outcome, nil
+	if r.blackbox.HasRay(false, r.Interrupted) {
+		return r.rescue(changes)
 	}
 	r.warm = nil
 	if len(changes) > 0 {
@@ -80,7 +80,7 @@ func (r *run) searchTree() (wire.Outcome, error) {
 	}
 	e, result := branchcut.Prepare(r.form.Within(box), &engineHost{run: r}, r.engineOptions(), r.limits())
 	if beyondEngine(result) {
-		return r.solveWhole(changes)
+		return r.rescue(changes)
 	}
 	return r.handBackRoot(e, result), nil
 }
@@ -112,7 +112,7 @@ func (r *run) resumeRoot(root *branchcut.Root) (wire.Outcome, error) {
 		return r.handBackRoot(e, result), nil
 	}
 	// What holds for the whole model holds for this node. But a child on the standard form cannot stand below an artefact.
-	outcome, err := r.solveWhole(nil)
+	outcome, err := r.rescue(nil)
 	if outcome.Proof != nil {
 		outcome.Proof.Children = nil
 	}

@@ -48,13 +48,13 @@ def test_the_package_is_installed_with_its_types():
 
 
 def test_submit_watch_and_read_the_solution(client, model):
-    job = client.submit(model, time_limit=600, gap=0, seed=7, priority=2, slots=1, options={"lns": False})
+    job = client.submit(model, time_limit=600, gap=0, confirm=True, seed=7, priority=2, slots=1, options={"lns": False})
     states = list(client.watch(job))
     result = states[-1]
     assert [state.ended for state in states] == [False] * (len(states) - 1) + [True]
     assert (result.name, result.status, result.objective, result.gap) == (model.name, "optimal", 22, 0)
     assert result.history[-1].objective == 22
-    wanted = {"time_limit": 600, "gap": 0, "seed": 7, "max_slots": 1, "options": {"lns": "false"}}
+    wanted = {"time_limit": 600, "gap": 0, "confirm": True, "seed": 7, "max_slots": 1, "options": {"lns": "false"}}
     assert {name: result.raw["settings"][name] for name in wanted} == wanted
     assert result.raw["priority"] == 2
     assert client.wait(job.id) == result

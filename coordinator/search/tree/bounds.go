@@ -42,6 +42,9 @@ func (b Bounds) LevelOf(value float64) wire.Level {
 	return level
 }
 
+// With is what these bounds and others on the same solutions establish together.
+func (b Bounds) With(other Bounds) Bounds { return higher(b, other) }
+
 // higher is what two proofs about the same solutions establish together.
 func higher(a, b Bounds) Bounds {
 	for l := range a {

@@ -79,6 +79,7 @@ function solutions(job) {
 function settings(job) {
   const entries = [
     ["Submitted", date(job.submitted)], ["Finished", date(job.finished)], ["Priority", job.priority], ["Seed", job.settings.seed],
+    ["Unconfirmed proofs", job.settings.confirm ? "not accepted" : "accepted"],
     ["Slots", job.settings.max_slots ? `${job.settings.exclusive ? "exclusively" : "at most"} ${job.settings.max_slots}` : "no cap"],
     ...Object.entries(job.settings.options ?? {}), ["Instance hash", job.instance.hash],
   ];

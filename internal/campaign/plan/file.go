@@ -166,6 +166,13 @@ func (f *fileReader) seeds(n *yaml.Node) (seeds []uint64) {
 	return seeds
 }
 
+func (f *fileReader) truth(n *yaml.Node) (value bool) {
+	if n.Decode(&value) != nil {
+		f.failf(n, "expected true or false, not %s", input.Quote(n.Value))
+	}
+	return value
+}
+
 // settings are the keys that the file's top and each configuration share.
 func (f *fileReader) settings(c *Config) fields {
 	c.Options = map[string]string{}
@@ -182,6 +189,7 @@ func (f *fileReader) settings(c *Config) fields {
 				f.failf(n, "the gap is a fraction from 0 to 1, such as 0.01, not %s", input.Quote(n.Value))
 			}
 		},
+		"confirm": func(n *yaml.Node) { c.Confirm = new(f.truth(n)) },
 		"slots": func(n *yaml.Node) {
 			if c.Slots = int(f.whole(n)); c.Slots < 1 {
 				f.failf(n, "a run needs at least one slot")
@@ -199,11 +207,7 @@ func (f *fileReader) configs(n *yaml.Node) []Config {
 	var grid *yaml.Node
 	known := f.settings(&base)
 	known["name"] = func(n *yaml.Node) { base.Name = f.text(n) }
-	known["compact"] = func(n *yaml.Node) {
-		if n.Decode(&base.Compact) != nil {
-			f.failf(n, "expected true or false, not %s", input.Quote(n.Value))
-		}
-	}
+	known["compact"] = func(n *yaml.Node) { base.Compact = f.truth(n) }
 	known["grid"] = func(n *yaml.Node) { grid = n }
 	f.mapping(n, known)
 	configs := []Config{base}

@@ -51,8 +51,12 @@ func New(p client.CampaignPlan) (*Plan, error) {
 			return nil, fmt.Errorf("the run of %q under %q is listed twice, or names what the plan lacks", id.Instance, id.Config)
 		}
 		// Stored runs are found by this digest, so its text must never change.
-		sum := sha256.Sum256(fmt.Appendf(nil, "%x %x %d %s %s %v %v %d %x", id.Instance, id.Config, id.Seed,
-			instance.Kind, instance.Hash, config.TimeLimit, config.Gap, config.Slots, Options(config)))
+		text := fmt.Appendf(nil, "%x %x %d %s %s %v %v %d %x", id.Instance, id.Config, id.Seed,
+			instance.Kind, instance.Hash, config.TimeLimit, config.Gap, config.Slots, Options(config))
+		if config.Confirm {
+			text = append(text, " confirm"...)
+		}
+		sum := sha256.Sum256(text)
 		indexed.keys[id] = hex.EncodeToString(sum[:8])
 	}
 	return indexed, nil
@@ -89,7 +93,9 @@ func (p *Plan) Spec(id client.RunID) client.Spec {
 }
 
 func specOf(config client.CampaignConfig) client.Spec {
-	return client.Spec{TimeLimit: config.TimeLimit, Gap: &config.Gap, Options: config.Options, MaxSlots: config.Slots, Exclusive: true}
+	return client.Spec{
+		TimeLimit: config.TimeLimit, Gap: &config.Gap, Confirm: config.Confirm, Options: config.Options, MaxSlots: config.Slots, Exclusive: true,
+	}
 }
 
 // Check refuses a plan with a run that a cluster with these kinds would refuse.
@@ -141,6 +147,9 @@ func Describe(config client.CampaignConfig) string {
 		text = fmt.Sprintf("time limit %g s", config.TimeLimit)
 	}
 	text += fmt.Sprintf(", gap %g, slots %d", config.Gap, config.Slots)
+	if config.Confirm {
+		text += ", confirm"
+	}
 	for _, option := range Options(config) {
 		text += ", " + option
 	}

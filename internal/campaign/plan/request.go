@@ -46,6 +46,7 @@ type Config struct {
 	Name      string
 	TimeLimit float64
 	Gap       *float64
+	Confirm   *bool
 	Slots     int
 	Options   map[string]string
 	Compact   bool
@@ -262,7 +263,7 @@ func (c Config) complete(defaults Config) client.CampaignConfig {
 	return client.CampaignConfig{
 		Name: strings.ToValidUTF8(c.Name, "?"), TimeLimit: cmp.Or(c.TimeLimit, defaults.TimeLimit),
 		Gap: *cmp.Or(c.Gap, defaults.Gap, new(client.DefaultGap)), Slots: cmp.Or(c.Slots, defaults.Slots, 1), Options: options,
-		Compact: c.Compact,
+		Compact: c.Compact, Confirm: *cmp.Or(c.Confirm, defaults.Confirm, new(false)),
 	}
 }
 

@@ -22,6 +22,8 @@ type Job struct {
 	Slots int
 	Gap   float64
 	Seed  uint64
+	// Confirm is search.Config.Confirm.
+	Confirm bool
 	// Start is a solution, or a hint if the checker refuses it.
 	Start []byte
 	// Hurry gives tasks a clock that jumps ahead whenever they look at it, so that even tiny ones run out of budget.
@@ -52,7 +54,7 @@ func Solve(job Job) (*search.Search, error) {
 		solvers = append(solvers, solver)
 	}
 
-	config := search.Config{Job: "inline", Plan: job.Instance.Plan(job.Options), Gap: job.Gap, Seed: job.Seed}
+	config := search.Config{Job: "inline", Plan: job.Instance.Plan(job.Options), Gap: job.Gap, Seed: job.Seed, Confirm: job.Confirm}
 	start, err := search.JudgeStart(job.Instance, job.Options, job.Start)
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package blackbox
 import (
 	"slices"
 
+	"github.com/coppice-solver/coppice/jobs/mip/exact"
 	"github.com/coppice-solver/coppice/shared/highs"
 	"github.com/coppice-solver/coppice/shared/model"
 	"github.com/coppice-solver/coppice/shared/simplex"
@@ -11,7 +12,7 @@ import (
 // The methods in this file are for the engine, whose models are not the standard form.
 
 // BarrierBasis solves a model's relaxation by the barrier method, and returns the basis that crossover ends with, or nil.
-func (s *Solver) BarrierBasis(m *model.Model, stopped func() bool) (places []simplex.Place) {
+func (s *Solver) BarrierBasis(m *model.Model, stopped func() bool) []simplex.Place {
 	lp, err := highs.New()
 	if err != nil {
 		return nil
@@ -24,7 +25,20 @@ func (s *Solver) BarrierBasis(m *model.Model, stopped func() bool) (places []sim
 	if status, err := lp.RunBarrier(0, stopped); err != nil || status != highs.Optimal {
 		return nil
 	}
-	basis := lp.Basis()
+	return placesOf(lp.Basis())
+}
+
+// LastBasis is the basis with which the last whole solve of an LP ended. It may be empty.
+func (s *Solver) LastBasis() []exact.BasisStatus { return exactBasis(s.MIP.Basis()) }
+
+func exactBasis(basis highs.Basis) (statuses []exact.BasisStatus) {
+	for _, place := range placesOf(basis) {
+		statuses = append(statuses, exact.BasisStatus(place))
+	}
+	return statuses
+}
+
+func placesOf(basis highs.Basis) (places []simplex.Place) {
 	for _, status := range slices.Concat(basis.Cols, basis.Rows) {
 		place := simplex.AtLower
 		switch status {

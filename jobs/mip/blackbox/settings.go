@@ -13,6 +13,8 @@ const (
 	Defaults = "highs"
 	// Lean puts all effort into the proof.
 	Lean = "lean"
+	// Plain does without presolve, so that its proof shares none with that of another setting.
+	Plain = "plain"
 )
 
 // The settings that race on an undivided model, the most trusted first.
@@ -33,6 +35,7 @@ var lean = with(noHeuristics, highs.Options{"mip_pool_soft_limit": "50"})
 // settings are by name. A name that is not here, as from a newer coordinator, means HiGHS' defaults.
 var settings = map[string]highs.Options{
 	Lean:         lean,
+	Plain:        {"presolve": "off"},
 	"root-cuts":  with(lean, highs.Options{"mip_allow_cut_separation_at_nodes": "false"}),
 	"no-restart": {"mip_allow_restart": "false", "mip_pscost_minreliable": "2"},
 	"barrier":    {"solver": "ipm"},

@@ -10,9 +10,6 @@ import (
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
-// cheapRayTest is the most nonzeros for which the test for a ray costs too little to matter.
-const cheapRayTest = 20_000
-
 var errRefused = errors.New("the checker refuses HiGHS' optimal solution")
 
 // Request is a node to solve, and how.
@@ -31,6 +28,9 @@ type Request struct {
 	TakeIncumbents bool
 	// RationSubMIPs says that others are looking for solutions, so that HiGHS need not spend much on that.
 	RationSubMIPs bool
+	// Settle, if set, is called when HiGHS has ended on an LP, before its point is delivered. If it reports that it has
+	// settled the LP by other means, the solve has no result.
+	Settle func() bool
 }
 
 // solve is one Solve in progress.
@@ -51,8 +51,8 @@ func (s *Solver) Solve(request Request, host Host) (*form.Result, error) {
 		return &form.Result{Cutoff: inf, Bound: host.Deliver(nil)}, nil
 	}
 	v := &solve{Solver: s, Request: request, host: host, box: s.Box(request.Changes), checked: inf, supplied: inf}
-	// HiGHS can call an unbounded MIP optimal or infeasible, or never return. Where it is cheap, we look first.
-	if len(s.Value) <= cheapRayTest && v.hasRay() {
+	// HiGHS can call an unbounded MIP optimal or infeasible, or never return. So we look first.
+	if s.HasRay(false, host.Stopped) {
 		return v.withRay()
 	}
 	method := v.asMIP
@@ -82,6 +82,8 @@ func (v *solve) asLP() (*form.Result, error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case v.Settle != nil && !lp.Status.Limited() && v.Settle():
+		return nil, nil
 	case lp.Status == highs.Infeasible:
 		return form.NoSolution(), nil
 	case !lp.Finished():
@@ -91,13 +93,13 @@ func (v *solve) asLP() (*form.Result, error) {
 	if checked == inf && !v.host.Stopped() {
 		return nil, errRefused
 	}
-	return &form.Result{Cutoff: inf, Bound: reconcile(lp.Objective, checked)}, nil
+	return &form.Result{Cutoff: inf, Bound: v.reconcile(lp.Objective, checked)}, nil
 }
 
 // reconcile returns the checker's objective of a solution in place of HiGHS' own, if they differ by no more than a
 // proof at a gap of zero may.
-func reconcile(claimed, checked float64) float64 {
-	if min(checked, claimed) >= form.GapCutoff(max(checked, claimed), 0) {
+func (v *solve) reconcile(claimed, checked float64) float64 {
+	if min(checked, claimed) >= v.GapCutoff(max(checked, claimed), 0) {
 		return checked
 	}
 	return claimed
@@ -124,9 +126,9 @@ func (v *solve) asMIP() (*form.Result, error) {
 	if !ended.Finished() {
 		return result, nil
 	}
-	best := reconcile(ended.Objective, v.checked)
-	result.Bound = min(best, max(result.Bound, form.GapCutoff(best, v.Gap)))
-	closed := v.Lattice.RoundUp(min(result.Bound, cutoff)) >= form.GapCutoff(v.host.Best(), v.Gap)
+	best := v.reconcile(ended.Objective, v.checked)
+	result.Bound = min(best, max(result.Bound, v.GapCutoff(best, v.Gap)))
+	closed := v.Lattice.RoundUp(min(result.Bound, cutoff)) >= v.GapCutoff(v.host.Best(), v.Gap)
 	if closed || v.host.Stopped() {
 		return result, nil
 	}

@@ -43,7 +43,9 @@ type Solver struct {
 	// side runs the LPs that are needed in passing, also inside a callback of MIP.
 	side *highs.Solver
 	// ray caches whether the objective has a direction in which it falls for ever.
-	ray *bool
+	// glanced says that a limited search has left that open.
+	ray     *bool
+	glanced bool
 }
 
 // New returns a solver that must be closed.

@@ -3,79 +3,119 @@ package blackbox
 import (
 	"errors"
 	"math"
+	"slices"
+	"strconv"
 
+	"github.com/coppice-solver/coppice/jobs/mip/exact"
 	"github.com/coppice-solver/coppice/jobs/mip/form"
+	"github.com/coppice-solver/coppice/jobs/mip/risk"
+	"github.com/coppice-solver/coppice/jobs/mip/scale"
 	"github.com/coppice-solver/coppice/shared/highs"
+	"github.com/coppice-solver/coppice/shared/model"
 )
 
 // A MIP with rational data is unbounded exactly if it has a solution and its relaxation has an improving ray
 // (Meyer, 1974). Each half is a problem that cannot itself be unbounded, so HiGHS' answer to it is plain.
 
 const (
-	// leastStep is the size below which a component of a ray counts as zero. The largest is about 1.
-	leastStep = 1e-13
-	// rayRounding is the share of a row's terms by which a ray may break it.
-	rayRounding = 1e-11
+	// glancePivots and glanceWork limit the search for a ray that no solver has hinted at: the pivots in floating point,
+	// and the work over the rationals. workPerEntry adds what it takes to read the cone.
+	glancePivots = 2000
+	glanceWork   = 2 * exact.Moment
+	workPerEntry = 50
 )
 
-// hasRay reports whether the relaxation has a direction that breaks no bound or row and lowers the objective.
-func (v *solve) hasRay() bool {
-	if v.ray == nil {
-		found := !v.boundedByColumns() && v.findRay()
-		if v.host.Stopped() {
-			return found
-		}
-		v.ray = &found
+// HasRay reports whether the relaxation has a direction that breaks no bound or row and lowers the objective. Only rational
+// arithmetic decides, as a ray can be too weak for any tolerance, or break a row by less. Unless the caller insists, or floating
+// point sees a ray, the work is limited, and false may mean that it did not suffice.
+func (s *Solver) HasRay(insist bool, stopped func() bool) bool {
+	if s.ray != nil || s.glanced && !insist {
+		return s.ray != nil && *s.ray
 	}
-	return *v.ray
-}
-
-func (v *solve) findRay() bool {
-	recede := func(bounds []float64, reach float64) []float64 {
-		cone := make([]float64, len(bounds))
-		for i, bound := range bounds {
-			if math.IsInf(bound, 0) {
-				cone[i] = reach
-			}
-		}
-		return cone
-	}
-	cone := v.Model
-	cone.Offset = 0
-	cone.Lower, cone.Upper = recede(v.Lower, -1), recede(v.Upper, 1)
-	cone.RowLower, cone.RowUpper = recede(v.RowLower, -inf), recede(v.RowUpper, inf)
-	if v.side.Reset(strict, highs.Options{"dual_feasibility_tolerance": "1e-10"}) != nil || v.side.PassRelaxation(&cone) != nil ||
-		v.side.Run(0, highs.Callbacks{Pivot: v.host.Stopped}) != highs.Optimal {
+	cone := recessionCone(s.Unscaled)
+	if cone == nil {
+		s.ray = new(false)
 		return false
 	}
-	// The LP's tolerances are absolute, and a ray has no scale. So each row is judged against the size of its own terms.
-	ray := v.side.Solution()
-	var fall, fallSize float64
-	rise, size := make([]float64, v.NumRows()), make([]float64, v.NumRows())
-	for j, step := range ray {
-		step = min(max(step, cone.Lower[j]), cone.Upper[j])
-		if math.Abs(step) < leastStep {
+	// Floating point only supplies the basis to start from.
+	var basis []exact.BasisStatus
+	options := highs.Options{"dual_feasibility_tolerance": "1e-10"}
+	if !insist {
+		options["simplex_iteration_limit"] = strconv.Itoa(glancePivots)
+	}
+	if s.side.Reset(strict, options) == nil && s.side.PassRelaxation(scale.New(cone).Model) == nil &&
+		s.side.Run(0, highs.Callbacks{Pivot: stopped}) == highs.Optimal {
+		basis = exactBasis(s.side.Basis())
+		insist = insist || s.side.Objective() < -form.Tolerance
+	}
+	limits := exact.Limits{Stop: stopped}
+	if !insist {
+		limits.Work = glanceWork + workPerEntry*int64(len(cone.Value))
+	}
+	result := exact.NewLP(cone).Solve(nil, nil, basis, limits)
+	if result.Status != exact.Optimal {
+		s.glanced = !stopped()
+		return false
+	}
+	s.ray = new(result.Bound < 0)
+	return *s.ray
+}
+
+// recessionCone returns the LP of a model's directions, with steps of at most 1, or nil if none can lower the objective.
+// It leaves out the columns that the rows and bounds plainly confine, and the rows that have no other.
+func recessionCone(m *model.Model) *model.Model {
+	recede := func(bound, reach float64) float64 {
+		if math.IsInf(bound, 0) {
+			return reach
+		}
+		return 0
+	}
+	if !canFall(m.Cost, m.Lower, m.Upper) {
+		return nil
+	}
+	lower, upper := risk.ImpliedBounds(m)
+	if !canFall(m.Cost, lower, upper) {
+		return nil
+	}
+	cone := &model.Model{}
+	cone.Start = []int32{0}
+	renumber := slices.Repeat([]int32{-1}, m.NumRows())
+	for j, cost := range m.Cost {
+		down, up := recede(lower[j], -1), recede(upper[j], 1)
+		if down == up {
 			continue
 		}
-		fall, fallSize = fall-v.Cost[j]*step, fallSize+math.Abs(v.Cost[j]*step)
-		index, entries := v.Line(j)
+		cone.Cost, cone.Type = append(cone.Cost, cost), append(cone.Type, model.Continuous)
+		cone.Lower, cone.Upper = append(cone.Lower, down), append(cone.Upper, up)
+		index, entries := m.Line(j)
 		for p, i := range index {
-			rise[i], size[i] = rise[i]+entries[p]*step, size[i]+math.Abs(entries[p]*step)
+			if renumber[i] < 0 {
+				renumber[i] = int32(cone.NumRows())
+				cone.RowLower, cone.RowUpper = append(cone.RowLower, recede(m.RowLower[i], -inf)), append(cone.RowUpper, recede(m.RowUpper[i], inf))
+			}
+			cone.Index, cone.Value = append(cone.Index, renumber[i]), append(cone.Value, entries[p])
+		}
+		cone.Start = append(cone.Start, int32(len(cone.Index)))
+	}
+	rows := cone.Transpose(cone.NumRows()) // There and back sorts each column's entries.
+	cone.Matrix = rows.Transpose(cone.NumCols())
+	return cone
+}
+
+// canFall reports whether the columns' bounds alone let the objective fall for ever.
+func canFall(costs, lower, upper []float64) bool {
+	for j, cost := range costs {
+		if cost > 0 && lower[j] == -inf || cost < 0 && upper[j] == inf {
+			return true
 		}
 	}
-	for i := range rise {
-		if slack := rayRounding * size[i]; !(rise[i] >= cone.RowLower[i]-slack && rise[i] <= cone.RowUpper[i]+slack) {
-			return false
-		}
-	}
-	return fall > form.Noise*fallSize
+	return false
 }
 
 // withRay decides a node of a model that is unbounded if it is feasible, or that HiGHS says so of.
 func (v *solve) withRay() (*form.Result, error) {
 	if v.host.Best() == inf {
-		how := highs.MIP{Options: v.options(), TimeLimit: v.host.TimeLimit(), Stop: v.host.Stopped}
-		ended, err := v.MIP.SolveMIP(form.WithoutObjective(v.Within(v.box)), inf, how)
+		ended, err := v.findAnySolution()
 		switch {
 		case err != nil:
 			return nil, err
@@ -90,7 +130,7 @@ func (v *solve) withRay() (*form.Result, error) {
 		}
 	}
 	switch {
-	case v.hasRay():
+	case v.HasRay(true, v.host.Stopped):
 		return &form.Result{Cutoff: inf, Bound: -inf, Unbounded: true}, nil
 	case v.host.Stopped():
 		return nil, nil
@@ -98,12 +138,16 @@ func (v *solve) withRay() (*form.Result, error) {
 	return nil, errors.New("HiGHS calls the model unbounded, but it has no ray")
 }
 
-// boundedByColumns reports whether the columns' own bounds, without any row, keep the objective from falling for ever.
-func (s *Solver) boundedByColumns() bool {
-	for j, cost := range s.Cost {
-		if cost > 0 && s.Lower[j] == -inf || cost < 0 && s.Upper[j] == inf {
-			return false
+// findAnySolution solves the node without its objective. Any setting may find a solution, but that there is none is a proof,
+// which the plain setting must not get from presolve.
+func (v *solve) findAnySolution() (highs.MIPResult, error) {
+	m := form.WithoutObjective(v.Within(v.box))
+	how := highs.MIP{TimeLimit: v.host.TimeLimit(), Stop: v.host.Stopped}
+	if v.Setting == Plain && v.Attempt == 0 {
+		if ended, err := v.MIP.SolveMIP(m, inf, how); err == nil && ended.X != nil {
+			return ended, nil
 		}
 	}
-	return true
+	how.Options = v.options()
+	return v.MIP.SolveMIP(m, inf, how)
 }

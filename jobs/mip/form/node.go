@@ -39,7 +39,7 @@ type Result struct {
 	Bound float64
 	// Open, if there are any, together hold all those solutions.
 	Open []Node
-	// Unbounded says that the objective falls without limit from any solution.
+	// Unbounded says that the objective falls without limit from any solution, along a ray that holds in exact arithmetic.
 	Unbounded bool
 	// Nodes counts the nodes that were searched.
 	Nodes int64
@@ -49,11 +49,13 @@ type Result struct {
 func NoSolution() *Result { return &Result{Cutoff: inf, Bound: inf} }
 
 // GapCutoff is the bound that closes a node, given the incumbent and the job's relative gap.
-func GapCutoff(incumbent, gap float64) float64 { return wire.Cutoff(incumbent, gap) }
+func (f *Standard) GapCutoff(incumbent, gap float64) float64 {
+	return f.ScaleObjective(wire.Cutoff(f.UnscaleObjective(incumbent), gap))
+}
 
 // Cutoff is the value from which a search may prune: GapCutoff, or less where no solution can lie just below that.
 func (f *Standard) Cutoff(incumbent, gap float64) float64 {
-	return f.Lattice.Tighten(GapCutoff(incumbent, gap))
+	return f.Lattice.Tighten(f.GapCutoff(incumbent, gap))
 }
 
 // Codec stores the bound changes of the model's nodes.

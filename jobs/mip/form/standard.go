@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/coppice-solver/coppice/jobs/method/lattice"
+	"github.com/coppice-solver/coppice/jobs/mip/scale"
 	"github.com/coppice-solver/coppice/shared/model"
 )
 
@@ -25,17 +26,17 @@ const (
 	// widestSwitch is the greatest ratio of a semi-continuous variable's bounds for which a binary serves as its switch.
 	// Beyond it, a binary within Tolerance of zero would let a value of some size through.
 	widestSwitch = 1e4
-	// droppedEntry is the size up to which HiGHS takes a coefficient for zero (small_matrix_value).
-	droppedEntry = 1e-9
-	// largestScaledEntry is how large scaling may make the other coefficients of such a row.
-	largestScaledEntry = 1e6
 )
 
 // Standard is a model in standard form: it minimises, its integers have whole bounds, and it has no semi-continuous
 // variables. Its first columns are the user's. Stored nodes refer to its columns, so the way in which further ones are
 // added is part of nodeVersion. It never changes, so goroutines may share it.
+//
+// It is scaled, and so are all points, bounds and objectives in its terms. Integer columns keep their units.
 type Standard struct {
 	model.Model
+	// Unscaled is the same model with the numbers as the user wrote them, for rational arithmetic.
+	Unscaled *model.Model
 	UserCols int
 	// Integers lists the integer columns that are not fixed.
 	Integers []int32
@@ -44,6 +45,7 @@ type Standard struct {
 	Rows func() *model.Matrix
 
 	switches []semiSwitch
+	scaling  *scale.Scaling
 }
 
 // semiSwitch is the integer column k that makes the user's column x semi-continuous: near·k <= ±x <= far·k.
@@ -78,13 +80,17 @@ func New(m *model.Model) *Standard {
 		}
 	}
 	f.linkSwitches()
-	f.scaleTinyRows()
+	f.Unscaled = new(f.Model)
+	f.scaling = scale.New(f.Unscaled)
+	f.Model = *f.scaling.Model
 	for j, t := range f.Type {
 		if t == model.Integer && f.Lower[j] < f.Upper[j] {
 			f.Integers = append(f.Integers, int32(j))
 		}
 	}
-	f.Lattice = findLattice(&f.Model)
+	// Scaled costs are no longer short decimals.
+	steps := findLattice(f.Unscaled)
+	f.Lattice = lattice.Lattice{Origin: f.ScaleObjective(steps.Origin), Step: f.ScaleObjective(steps.Step)}
 	f.Rows = sync.OnceValue(func() *model.Matrix { return new(f.Transpose(f.NumRows())) })
 	return f
 }
@@ -147,37 +153,22 @@ func (f *Standard) linkSwitches() {
 	f.Matrix = rows.Transpose(f.NumCols())
 }
 
-// scaleTinyRows scales up the rows with coefficients so small that HiGHS would drop them, as far as their large ones allow.
-func (f *Standard) scaleTinyRows() {
-	if !slices.ContainsFunc(f.Value, func(a float64) bool { return math.Abs(a) <= droppedEntry }) {
-		return
-	}
-	least, most := slices.Repeat([]float64{inf}, f.NumRows()), make([]float64, f.NumRows())
-	for p, i := range f.Index {
-		least[i], most[i] = min(least[i], math.Abs(f.Value[p])), max(most[i], math.Abs(f.Value[p]))
-	}
-	f.Value, f.RowLower, f.RowUpper = slices.Clone(f.Value), slices.Clone(f.RowLower), slices.Clone(f.RowUpper)
-	scale := slices.Repeat([]float64{1}, f.NumRows())
-	for i := range scale {
-		// A power of two changes no digit.
-		by := math.Exp2(math.Ceil(math.Log2(10 * droppedEntry / least[i])))
-		if least[i] <= droppedEntry && most[i]*by <= largestScaledEntry {
-			scale[i] = by
-			f.RowLower[i], f.RowUpper[i] = by*f.RowLower[i], by*f.RowUpper[i]
-		}
-	}
-	for p, i := range f.Index {
-		f.Value[p] *= scale[i]
-	}
-}
-
-// Extend appends to the values of the user's columns those of the further ones.
+// Extend makes a point of the values of the user's columns.
 func (f *Standard) Extend(x []float64) []float64 {
 	for _, s := range f.switches {
 		x = append(x, min(max(math.Floor((s.sign*x[s.col]+Tolerance)/s.near), 0), f.Upper[s.k]))
 	}
-	return x
+	return f.scaling.Scale(x)
 }
+
+// UserValues undoes Extend.
+func (f *Standard) UserValues(x []float64) []float64 { return f.scaling.Unscale(x[:f.UserCols]) }
+
+// ScaleObjective converts a value of the user's minimised objective to the standard form's.
+func (f *Standard) ScaleObjective(value float64) float64 { return f.scaling.ScaleObjective(value) }
+
+// UnscaleObjective undoes ScaleObjective. Neither rounds.
+func (f *Standard) UnscaleObjective(value float64) float64 { return f.scaling.UnscaleObjective(value) }
 
 // IsInteger reports whether a column takes whole numbers only.
 func (f *Standard) IsInteger(j int32) bool { return f.Type[j] == model.Integer }

@@ -15,7 +15,7 @@ const (
 )
 
 // ImpliedBounds estimates the range that the bounds and rows leave each continuous column, with zero taken in for a
-// semi-continuous one. It ignores rounding, so it may steer a choice but prove nothing.
+// semi-continuous one. It ignores rounding, so its values prove nothing. That a bound is finite does hold.
 func ImpliedBounds(m *model.Model) (lower, upper []float64) {
 	lower, upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
 	for j, t := range m.Type {

@@ -50,6 +50,7 @@ class Client:
         *,
         time_limit: float | None = None,
         gap: float | None = None,
+        confirm: bool = False,
         seed: int = 0,
         options: Options | None = None,
         start: Start | None = None,
@@ -64,7 +65,8 @@ class Client:
         file is a path, or the content as bytes or as a text of several lines.
         time_limit is in seconds, gap is relative, and slots caps the slots that the job uses at once. start is a
         solution file, or a MIP's values by name. While a job with the same key exists, that job is returned. Without a
-        key a random one is used, so that retries never make a second job.
+        key a random one is used, so that retries never make a second job. With confirm, the job does not end on an
+        unconfirmed proof.
         """
         default_name, content = source(file)
         name = name or default_name
@@ -79,6 +81,8 @@ class Client:
             "max_slots": None if slots is None else int(slots),
             "options": option_texts(options),
         }
+        if confirm:  # An older cluster does not know the field.
+            spec["confirm"] = True
         with ExitStack() as files:
             upload = Upload(spec, files)
             upload.add("file", name, content)
@@ -150,7 +154,7 @@ class Client:
         """Has the cluster solve every instance under every configuration with every seed.
 
         campaign is an id of 1 to 32 small letters and digits; starting it again does only the runs that it lacks.
-        A configuration may have time_limit, gap, slots and options. The runs are judged against optima, by instance.
+        A configuration may have time_limit, gap, confirm, slots and options. Runs are judged against optima, by name.
         """
         known = {label: {"status": "optimal", "objective": float(value)} for label, value in (optima or {}).items()}
         if strays := known.keys() - instances.keys():
@@ -245,6 +249,7 @@ def _config(
     *,
     time_limit: float | None = None,
     gap: float = _DEFAULT_GAP,
+    confirm: bool = False,
     slots: int = 1,
     options: Options | None = None,
 ) -> dict[str, object]:
@@ -252,6 +257,7 @@ def _config(
         "name": name,
         "time_limit": seconds(time_limit),
         "gap": float(gap),
+        "confirm": bool(confirm),
         "slots": int(slots),
         "options": option_texts(options),
     }

@@ -14,6 +14,7 @@ def solve(
     *,
     time_limit: float | None = None,
     gap: float | None = None,
+    confirm: bool = False,
     seed: int = 0,
     options: Options | None = None,
     start: Start | None = None,
@@ -30,6 +31,7 @@ def solve(
     flags = {
         "time-limit": seconds(time_limit),
         "gap": None if gap is None else float(gap),
+        "confirm": "true" if confirm else None,
         "seed": int(seed),
         "slots": None if slots is None else int(slots),
         "kind": kind,

@@ -21,8 +21,8 @@ __all__ = ["COPPICE"]
 class COPPICE(SCIPY):
     """Solves a linear problem, with or without integers, on this machine, or on a cluster if it is given a server.
 
-    problem.solve passes on time_limit, gap, seed, slots, priority and options. Afterwards solver_stats.extra_stats is
-    the job. From its base class it takes only the translation of a problem into matrices.
+    problem.solve passes on time_limit, gap, confirm, seed, slots, priority and options. Afterwards
+    solver_stats.extra_stats is the job. From its base class it takes only the translation of a problem into matrices.
     """
 
     def __init__(

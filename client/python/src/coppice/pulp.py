@@ -50,6 +50,7 @@ class Coppice(pulp.LpSolver):
         logPath: Path | None = None,
         warmStart: bool = False,
         threads: int | None = None,
+        confirm: bool = False,
         seed: int = 0,
         priority: int = 0,
         options: Options | None = None,
@@ -64,6 +65,7 @@ class Coppice(pulp.LpSolver):
             logPath=None if logPath is None else os.fspath(logPath),
             warmStart=warmStart,
             threads=threads,
+            confirm=confirm,
             seed=seed,
             priority=priority,
         )
@@ -148,6 +150,7 @@ class Coppice(pulp.LpSolver):
                 log,
                 time_limit=self.timeLimit,
                 gap=settings.get("gapRel"),
+                confirm=settings["confirm"],
                 seed=settings["seed"],
                 priority=settings["priority"],
                 slots=settings.get("threads"),

@@ -31,7 +31,7 @@ _ENDINGS = {
     "cancelled": (SolverStatus.aborted, TerminationCondition.userInterrupt),
 }
 # The options that are settings of a job. All others are those of --set.
-_SETTINGS = ("time_limit", "gap", "seed", "slots", "priority")
+_SETTINGS = ("time_limit", "gap", "confirm", "seed", "slots", "priority")
 # Any other active component, such as a special ordered set or a disjunction, would be lost without a word.
 _COMPONENTS = {
     *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.BooleanVar, pyo.Param, pyo.Expression, pyo.Suffix),
