@@ -241,10 +241,21 @@ func (lp *LP) dualInfeasibility(j int32) float64 {
 	return 0
 }
 
+// finest is the least share of a tolerance that scaling can leave a variable.
+const finest = 1.0 / 64
+
+// finalDualInfeasibility is dualInfeasibility as the end of a solve judges it. It counts for more where unscaling magnifies it.
+func (lp *LP) finalDualInfeasibility(j int32) float64 {
+	wrong := lp.dualInfeasibility(j)
+	if wrong > 0 && lp.scale[j] < lp.costScale {
+		wrong /= max(lp.scale[j]/lp.costScale, finest)
+	}
+	return wrong
+}
+
 // bind gives a basis position the bounds of its variable.
 func (lp *LP) bind(position int32) {
 	// A variable that was scaled down gets a finer tolerance, so that its own value is as good, within what floats can do.
-	const finest = 1.0 / 64
 	j, b := lp.head[position], &lp.basics[position]
 	tolerance := lp.tolerances.Primal
 	if scale := lp.scale[j]; scale > 1 {

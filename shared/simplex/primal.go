@@ -71,7 +71,7 @@ func (r *run) primal() Status {
 func (lp *LP) chooseEntering() int32 {
 	best, bestScore := int32(-1), 0.0
 	for j := range int32(len(lp.states)) {
-		wrong := lp.dualInfeasibility(j)
+		wrong := lp.finalDualInfeasibility(j)
 		if wrong <= lp.tolerances.Dual {
 			continue
 		}

@@ -201,7 +201,7 @@ func (lp *LP) primalFeasible() bool { return lp.chooseLeaving() < 0 }
 
 func (lp *LP) dualFeasible() bool {
 	for j := range int32(len(lp.states)) {
-		if lp.dualInfeasibility(j) > lp.tolerances.Dual {
+		if lp.finalDualInfeasibility(j) > lp.tolerances.Dual {
 			return false
 		}
 	}

@@ -20,6 +20,10 @@ import (
 // largeInstance is the encoded size from which the garbage of loading is worth returning to the system.
 const largeInstance = 16 << 20
 
+// From an instance of sizeableInstance bytes on, the heap may grow only sizeableGarbage percent beyond what is live. It is then
+// mostly long arrays of numbers, which cost little to collect, and Go's usual doubling would waste much.
+const sizeableInstance, sizeableGarbage = 2 << 20, 25
+
 // Serve makes this process a slot. It returns only if it cannot begin; when the parent goes, it ends the process.
 // Whatever should be ready before the first task, such as a solver library, is best loaded before the call.
 func Serve(kinds jobs.Catalog) error {
@@ -175,6 +179,9 @@ func (s *server) prepare(o *order) error {
 		return err
 	}
 	large := len(o.instance) >= largeInstance
+	if len(o.instance) >= sizeableInstance && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(sizeableGarbage)
+	}
 	instance, err := kind.Decode(o.instance)
 	if err != nil {
 		return fmt.Errorf("load the instance: %w", err)
