@@ -60,6 +60,9 @@ linters:
             - {pkg: github.com/coppice-solver/coppice/jobs/mip/blackbox, desc: only lns and the kind import blackbox}
         mip-form:
           files: ["${config-path}/jobs/mip/form/**", "!$test"]
+          # Scaling is a part of the standard form, and no method.
+          list-mode: lax
+          allow: [github.com/coppice-solver/coppice/jobs/mip/scale]
           deny:
             - {pkg: github.com/coppice-solver/coppice/jobs/mip/, desc: form is below every method}
             - {pkg: github.com/coppice-solver/coppice/shared/highs, desc: form needs no HiGHS}

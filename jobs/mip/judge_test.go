@@ -42,13 +42,13 @@ func overtakeRacers(task *wire.Task) (interruptAt int, wanted bool) {
 }
 
 // expect runs a job, and holds its verdict, objective and bound against the right answer.
-func (r route) expect(t *testing.T, m *model.Model, seed uint64, want judge.Status, optimum float64) search.Status {
+func (r route) expect(t *testing.T, m *model.Model, seed uint64, want judge.Status, optimum float64) {
 	t.Helper()
 	instance := NewInstance(m)
 	solved, err := inline.Solve(inline.Job{Instance: instance, Options: r.options, Slots: r.slots, Seed: seed, Cut: overtakeRacers})
 	if err != nil {
 		t.Errorf("%s, %s: %v", m.Name, r.name, err)
-		return search.Status{}
+		return
 	}
 	got, optimum := solved.Status(), instance.inward(optimum)
 	// A solution may use the checker's tolerances, but a bound has only rounding.
@@ -61,7 +61,6 @@ func (r route) expect(t *testing.T, m *model.Model, seed uint64, want judge.Stat
 		t.Errorf("%s, %s: %s at %v (%s by %s) %s; want %s at %v",
 			m.Name, r.name, got.Verdict, got.Objective, got.Level, got.ProvedBy, got.Reason, want, optimum)
 	}
-	return got
 }
 
 // COPPICE_JUDGE_MODELS sets the number of models, over all families.
