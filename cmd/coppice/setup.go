@@ -48,7 +48,11 @@ To use a HiGHS of your own, set ` + install.Variable + ` to the library's path. 
 			}
 			result, line := map[string]any{"highs": highs.Version(), "installed": nil}, "HiGHS "+highs.Version()+" is ready"
 			if installed != "" {
-				result["installed"], line = installed, line+"; the pinned copy is "+installed
+				which := "pinned"
+				if flags.asksForPrebuilt() {
+					which = "prebuilt"
+				}
+				result["installed"], line = installed, line+"; the "+which+" copy is "+installed
 			}
 			if flags.asksForPrebuilt() {
 				fmt.Fprintln(os.Stderr, prebuiltRemark(highs.Version()))

@@ -124,6 +124,9 @@ func (h *nodeHeap) Less(i, j int) bool {
 		return a.depth > b.depth
 	case h.order == byBound && a.Bound != b.Bound:
 		return a.Bound < b.Bound
+	case h.order == byBound && a.depth != b.depth:
+		// Otherwise a search could follow integers without bounds for ever, and never come back.
+		return a.depth < b.depth
 	case a.Estimate+a.Bound != b.Estimate+b.Bound:
 		// An estimate alone trusts the pseudocosts too much.
 		return a.Estimate+a.Bound < b.Estimate+b.Bound

@@ -180,3 +180,16 @@ func TestWithoutACutoffEverySolutionIsKept(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEndlessBranchDoesNotTrapTheSearch(t *testing.T) {
+	b := new(miptest.Builder)
+	b.Column(1, -inf, inf, model.Integer)
+	b.Column(-1, -inf, inf, model.Integer)
+	b.Row(0.5, inf, []float64{1, -1})
+	b.Row(0.3, inf, []float64{1, 1})
+	host := miptest.NewHost(b.Finish())
+	options := branchcut.Options{NoPresolve: true, NoCuts: true, NoHeuristics: true}
+	if _, result := branchcut.Prepare(&host.Form.Model, host, options, branchcut.Limits{Nodes: 50_000}); len(result.Open) > 0 || host.Best() != 1 {
+		t.Errorf("got %v, with %d nodes open", host.Best(), len(result.Open))
+	}
+}
