@@ -72,12 +72,13 @@ func (h *heuristics) best() []float64 {
 
 // submit rounds the integers of a point that should be a solution, and delivers it if it is a better one. If the rounding breaks a
 // row, the LP finds new values for the continuous columns.
-func (h *heuristics) submit(x []float64) bool {
+func (h *heuristics) submit(x []float64) {
 	h.roundInto(h.point, x)
-	if h.feasible(h.point) {
-		return h.objective(h.point) < h.hostCutoff+domain.Tolerance*(1+math.Abs(h.hostCutoff)) && h.deliver(h.point)
+	if !h.feasible(h.point) {
+		h.complete(h.point)
+	} else if h.objective(h.point) < h.hostCutoff+domain.Tolerance*(1+math.Abs(h.hostCutoff)) {
+		h.deliver(h.point)
 	}
-	return h.complete(h.point)
 }
 
 func (h *heuristics) roundInto(point, x []float64) {
@@ -107,9 +108,9 @@ func (h *heuristics) feasible(x []float64) bool {
 }
 
 // complete fixes a point's integers, and delivers the LP's solution for the rest.
-func (h *heuristics) complete(x []float64) bool {
+func (h *heuristics) complete(x []float64) {
 	if len(h.integers) == len(x) {
-		return false
+		return
 	}
 	lp := h.relaxation
 	lp.save(0)
@@ -127,7 +128,9 @@ func (h *heuristics) complete(x []float64) bool {
 	lp.SetTolerances(lp.usual)
 	lp.restore()
 	lp.forget()
-	return status == simplex.Optimal && h.deliver(x)
+	if status == simplex.Optimal {
+		h.deliver(x)
+	}
 }
 
 // submitIfIntegral submits the LP's solution if its integers are whole.
