@@ -65,7 +65,7 @@ func TestWorkersWithBothVersionsOfHighsShareAJob(t *testing.T) {
 	testkit.Eventually(t, "both versions have raced and won", func() bool {
 		seed++
 		result := server.Run(t, "submit", file, "--wait", "--json", "--gap", "0", "--seed", strconv.Itoa(seed),
-			"--set", "tree=false", "--set", "lns=false")
+			"--set", "tree=false", "--set", "lns=false", "--set", "exact=false")
 		job := ended(t, result, client.StatusOptimal)
 		expectObjective(t, job, optimum)
 		if job.Failures > 0 || len(job.Warnings) > 0 {

@@ -418,6 +418,7 @@ components:
         wrong: {type: integer}
         verdicts: {type: object, additionalProperties: {type: integer}}
         created: {type: string, format: date-time}
+        seconds_left: {type: number, description: An estimate of the time that the missing runs will take}
         instances: {type: array, items: {$ref: "#/components/schemas/CampaignInstance"}}
         configs: {type: array, items: {$ref: "#/components/schemas/CampaignConfig"}}
         runs: {type: array, items: {$ref: "#/components/schemas/Run"}}
@@ -431,6 +432,7 @@ components:
         instances: {type: array, items: {$ref: "#/components/schemas/CampaignInstance"}}
         configs: {type: array, items: {$ref: "#/components/schemas/CampaignConfig"}}
         runs: {type: array, items: {$ref: "#/components/schemas/RunID"}}
+        remove: {type: array, items: {type: string}, description: Configurations whose recorded runs are to be deleted}
     CampaignInstance:
       type: object
       required: [name, kind, sense, hash, description, reference]
@@ -441,12 +443,25 @@ components:
         hash: {type: string, description: That of a job on this instance}
         description: {type: string}
         reference: {$ref: "#/components/schemas/Reference"}
+        group: {type: string, description: The family that the report counts it in}
+        options: {type: object, additionalProperties: {type: string}, description: They replace those of every configuration}
+        variants:
+          type: object
+          description: By name, the configurations whose options make another problem of it
+          additionalProperties:
+            type: object
+            required: [hash]
+            properties:
+              hash: {type: string}
+              reference: {$ref: "#/components/schemas/Reference"}
     Reference:
       type: object
       properties:
         status: {type: string, enum: [optimal, feasible, infeasible, unbounded]}
         objective: {type: number}
         bound: {type: number}
+        objective_tolerance: {type: number, description: How far the true value may lie from the objective}
+        bound_tolerance: {type: number, description: How far the true value may lie from the bound}
     CampaignConfig:
       type: object
       required: [name, gap, slots]
@@ -475,12 +490,20 @@ components:
         key: {type: string}
         verdict:
           type: string
-          enum: [ok, new_best, unverified, limit_reached, wrong_objective, invalid_bound, invalid_solution, contradiction, failed, pending]
+          enum: [ok, new_best, unverified, feasible, limit_reached, wrong_objective, invalid_bound, invalid_solution, contradiction, failed, pending]
         note: {type: string}
         result: {$ref: "#/components/schemas/Job"}
         checked: {type: boolean}
         fault: {type: string}
         machines: {type: array, items: {$ref: "#/components/schemas/Machine"}}
+        hosts: {type: array, items: {type: string}}
+        usage: {$ref: "#/components/schemas/Usage"}
+    Usage:
+      type: object
+      required: [processor_seconds, peak_memory]
+      properties:
+        processor_seconds: {type: number}
+        peak_memory: {type: integer, description: The largest resident set of any of the run's slots in bytes}
     Machine:
       type: object
       required: [hardware, build, highs]
