@@ -63,6 +63,10 @@ func (c *Cluster) Hold(problem Problem, options Options) *Job {
 	name := fmt.Sprint(c.gates.Add(1))
 	Must(c.t, os.WriteFile(filepath.Join(c.folder, name), fmt.Appendf(nil, "%g", -problem.Best), 0o600))
 	gated := Options{gate.File: name}
+	if problem.Kind == "mip" {
+		// The rational opening would wait at the gate, alone.
+		gated["exact"] = "false"
+	}
 	maps.Copy(gated, options)
 	return c.Submit(problem, gated)
 }
