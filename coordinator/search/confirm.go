@@ -72,7 +72,7 @@ func (s *Search) level() wire.Level {
 }
 
 // decideProven ends a search that has a proof, unless that is to wait for the other route.
-func (s *Search) decideProven(now time.Duration, verdict Verdict) {
+func (s *Search) decideProven(now time.Duration, slots int, verdict Verdict) {
 	if s.level() > wire.Unconfirmed {
 		s.Verdict = verdict
 		return
@@ -84,7 +84,8 @@ func (s *Search) decideProven(now time.Duration, verdict Verdict) {
 	obstacle := s.obstacle(verdict)
 	switch {
 	case !s.config.Confirm:
-		if obstacle != "" || now >= s.Second.Deadline || s.outOfTime(now) {
+		// Without slots the job's clock stands still, and the deadline would never come.
+		if obstacle != "" || now >= s.Second.Deadline || s.outOfTime(now) || slots == 0 {
 			s.Verdict = verdict
 		}
 	case obstacle != "" && len(s.elite) > 0:

@@ -142,7 +142,7 @@ func (s *Search) fill() float64 {
 func (s *Search) Step(now time.Duration, slots int) Commands {
 	s.history.noteBound(now, s.elite.best(), s.bound())
 	if s.Verdict == Undecided {
-		s.decide(now)
+		s.decide(now, slots)
 	}
 	if s.Verdict != Undecided {
 		slots = 0

@@ -12,14 +12,14 @@ import (
 const maxAlarms = 4
 
 // decide gives the verdict, if there is one yet.
-func (s *Search) decide(now time.Duration) {
+func (s *Search) decide(now time.Duration, slots int) {
 	proven := s.provenVerdict()
 	switch {
 	case s.Alarms > maxAlarms:
 		s.Verdict = Failed
 		s.Reason = fmt.Sprintf("checked solutions contradicted the solver's proofs %d times", s.Alarms)
 	case proven != Undecided:
-		s.decideProven(now, proven)
+		s.decideProven(now, slots, proven)
 	case s.outOfTime(now):
 		s.Verdict = TimeLimit
 	default:

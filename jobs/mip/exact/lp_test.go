@@ -62,7 +62,9 @@ func TestLPNeedsFewPivotsAlongAFloatDive(t *testing.T) {
 			if depth == 0 || j < 0 {
 				got := lp.Solve(lower, upper, floatBasis(solver), exact.Limits{Work: 10 * exact.Moment})
 				wrong := want == exact.Optimal && math.Abs(got.Bound-solver.Objective()) > 1e-8*math.Abs(got.Bound)
-				if got.Status != want || wrong || got.Pivots > int64(m.NumRows()/20) {
+				// The basis at which HiGHS gives up on an infeasible LP need not be near a proof, so there only the work is bounded.
+				slow := want == exact.Optimal && got.Pivots > int64(m.NumRows()/20)
+				if got.Status != want || wrong || slow {
 					t.Errorf("%s: got %v %v after %d pivots, want %v %v", name, got.Status, got.Bound, got.Pivots, want, solver.Objective())
 				}
 			}
