@@ -49,15 +49,7 @@ func Traps(tb testing.TB) []Trap {
 // ReadFile reads an MPS or LP file, which may be compressed, and names the model after it.
 func ReadFile(tb testing.TB, path string) *model.Model {
 	tb.Helper()
-	file, err := input.Open(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	defer file.Close()
-	m, err := model.Read(path, file)
-	if err != nil {
-		tb.Fatal(err)
-	}
+	m := testkit.ReadModel(tb, path)
 	m.Name = input.Stem(path)
 	return m
 }

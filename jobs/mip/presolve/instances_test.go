@@ -42,22 +42,9 @@ func listedInstances(tb testing.TB) []string {
 }
 
 func readInstance(tb testing.TB, name string) *model.Model {
-	m := readModel(tb, testkit.Instances(tb, "mip", name+".mps.gz"))
+	m := testkit.ReadModel(tb, testkit.Instances(tb, "mip", name+".mps.gz"))
 	if m.Maximize {
 		tb.Skip("the model maximises")
-	}
-	return m
-}
-
-func readModel(tb testing.TB, path string) *model.Model {
-	text, err := input.Open(path)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	defer text.Close()
-	m, err := model.Read(path, text)
-	if err != nil {
-		tb.Fatal(err)
 	}
 	return m
 }

@@ -253,7 +253,7 @@ func TestModelsThatMisleadSolversKeepTheirAnswers(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join(testkit.Root(), "internal", "testkit", "judge", "testdata", "*.lp"))
 	judged := 0
 	for _, path := range paths {
-		m := readModel(t, path)
+		m := testkit.ReadModel(t, path)
 		m.Name = path
 		if want, solved := judge.Solve(m, maxLPs); solved {
 			checkTrap(t, m, want)
