@@ -61,7 +61,6 @@ func (e *Engine) solveLP(iterations int) verdict {
 // solveStrictly solves the LP again with strict tolerances: from its basis and, if that fails, from none.
 func (e *Engine) solveStrictly() verdict {
 	lp := e.relaxation
-	e.stats.Troubles++
 	lp.SetTolerances(simplex.Strict)
 	v := e.solveLP(0)
 	if v == troubled || v == unbounded {

@@ -1,7 +1,6 @@
 package branchcut
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -60,8 +59,6 @@ func (p *problem) objective(x []float64) float64 {
 // size is the number of nonzeros, rows and columns.
 func (p *problem) size() float64 { return float64(len(p.Value) + p.NumRows() + p.NumCols()) }
 
-func fractional(value float64) bool { return math.Abs(value-math.Round(value)) > domain.Tolerance }
-
 // Engine searches the tree of one Root. It keeps what it learns from one search to the next, and is not safe for concurrent use.
 type Engine struct {
 	*problem
@@ -92,16 +89,16 @@ type Engine struct {
 	// reachProven says that the assumed reach holds below the cutoff reachTriedFor.
 	reachProven   bool
 	reachTriedFor float64
-	stats         Stats
+	stats         counts
 }
 
-// Stats counts what an engine has done.
-type Stats struct {
-	Nodes, Plunges, Iterations, Troubles int64
+// counts is what an engine has done, by which it shares out its effort.
+type counts struct {
+	Nodes, Plunges int64
 	// NodeLPs counts the nodes' own LPs, and NodeIterations their iterations.
 	NodeLPs, NodeIterations int64
-	// The work of the nodes' own LPs, of strong branching, of cuts in the tree, of dives and of sub-MIPs, and all of it.
-	NodeWork, StrongWork, CutWork, DiveWork, SubMIPWork, Work int64
+	// The work of the nodes' own LPs, of strong branching, of cuts in the tree, of dives and of sub-MIPs.
+	NodeWork, StrongWork, CutWork, DiveWork, SubMIPWork int64
 }
 
 // New makes an engine for a root's tree.
@@ -141,13 +138,6 @@ func (e *Engine) Root() *Root { return e.root }
 
 // Cutoff is the least that the engine has used. It can prove nothing of the solutions from there on.
 func (e *Engine) Cutoff() float64 { return e.hostCutoff }
-
-// Stats returns the counts so far.
-func (e *Engine) Stats() Stats {
-	stats := e.stats
-	stats.Iterations, stats.Work = e.relaxation.Iterations(), e.work()
-	return stats
-}
 
 func (e *Engine) work() int64 {
 	return e.relaxation.Work() + e.domain.Work() + e.prover.work + e.cutter.work() + e.stats.SubMIPWork

@@ -84,7 +84,7 @@ func (h *heuristics) submit(x []float64) {
 func (h *heuristics) roundInto(point, x []float64) {
 	copy(point, x)
 	for _, j := range h.integers {
-		if !h.implied[j] || !fractional(x[j]) {
+		if !h.implied[j] || !domain.Fractional(x[j]) {
 			point[j] = math.Round(x[j])
 		}
 	}

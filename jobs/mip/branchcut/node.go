@@ -31,24 +31,6 @@ type path struct {
 	changes []domain.Bound
 }
 
-// NewNode returns the node that bound changes on integer columns of a root's model describe. With none it is the root itself.
-func NewNode(changes []branching.BoundChange, bound float64) *Node {
-	n := &Node{Bound: bound, Estimate: bound, depth: int32(len(changes))}
-	if len(changes) == 0 {
-		return n
-	}
-	n.path = new(path)
-	for _, c := range changes {
-		if c.Lower > -inf {
-			n.path.changes = append(n.path.changes, domain.AtLeast(c.Col, c.Lower))
-		}
-		if c.Upper < inf {
-			n.path.changes = append(n.path.changes, domain.AtMost(c.Col, c.Upper))
-		}
-	}
-	return n
-}
-
 func boundOf(b branching.Branch) domain.Bound {
 	if b.Direction == branching.Up {
 		return domain.AtLeast(b.Col, b.Lower)

@@ -86,7 +86,7 @@ func (p *preparation) solve(limits Limits) (result Result, restart bool) {
 	}
 	e.record()
 	e.root.Unfinished = state == stopped
-	top := []*Node{NewNode(nil, root.bound)}
+	top := []*Node{{Bound: root.bound, Estimate: root.bound}}
 	if state == stopped || root.restartDue() {
 		return e.result(top), state != stopped
 	}
@@ -120,8 +120,7 @@ func (e *Engine) fixedShare() float64 {
 
 // restartRoot returns a root with the engine's global bounds on the integers, and with the cuts that bind at its root as rows.
 func (e *Engine) restartRoot() *Root {
-	old, m := e.root, *e.Model
-	m.Lower, m.Upper = e.integerBox()
+	old, m := e.root, e.relaxation.nodeModel()
 	rows, basis := slices.Clone(e.relaxation.rows[:old.OwnRows]), slices.Clone(old.Basis[:e.NumCols()+e.NumRows()])
 	for _, c := range e.cutter.required {
 		rows = append(rows, &c.Row)
@@ -131,9 +130,9 @@ func (e *Engine) restartRoot() *Root {
 			rows, basis = append(rows, &old.Cuts[k]), append(basis, place)
 		}
 	}
-	setRows(&m, rows)
+	setRows(m, rows)
 	return &Root{
-		Model: &m, OwnRows: old.OwnRows, Implied: old.Implied, Postsolves: old.Postsolves,
+		Model: m, OwnRows: old.OwnRows, Implied: old.Implied, Postsolves: old.Postsolves,
 		Cutoff: e.hostCutoff, Trust: Trust{Unsafe: !e.trust().safe()}, AssumedReach: e.prover.assumedReach,
 		Basis: basis, Pseudocosts: listObserved(&e.brancher.pseudocosts, e.integers),
 	}

@@ -124,7 +124,7 @@ func (p *prover) constraint(limit float64) (terms []domain.Term, rhs float64) {
 	const tinyShare = 1e-7
 	sides := p.proof.Sides()
 	rhs, magnitude := limit-sides, math.Abs(limit)+math.Abs(sides)
-	tiny, margin, count := tinyShare*max(math.Abs(rhs), p.leastCostOr(1)), 0.0, 0
+	tiny, margin, count := tinyShare*max(math.Abs(rhs), min(p.leastCost, 1)), 0.0, 0
 	terms = p.terms[:0]
 	for j := range int32(len(p.lower)) {
 		cost := p.proof.ReducedCost(j)
@@ -138,10 +138,9 @@ func (p *prover) constraint(limit float64) (terms []domain.Term, rhs float64) {
 		}
 		size := math.Abs(cost.Value)
 		matters := size*p.reach[j] > tiny && p.domain.GlobalLower(j) < p.domain.GlobalUpper(j)
+		needed := math.Abs(global) == inf || matters && (local != global || p.problem.integer[j])
 		switch {
-		case matters && (local != global || p.problem.integer[j]) && math.Abs(local) < inf:
-			terms = append(terms, domain.Term{Side: domain.SideOf(j, cost.Value), Weight: size})
-		case math.Abs(global) == inf && math.Abs(local) < inf:
+		case needed && math.Abs(local) < inf:
 			terms = append(terms, domain.Term{Side: domain.SideOf(j, cost.Value), Weight: size})
 		case math.Abs(global) == inf:
 			margin += size * p.reach[j] // The proof has passed it as noise.
@@ -156,5 +155,3 @@ func (p *prover) constraint(limit float64) (terms []domain.Term, rhs float64) {
 	p.assumed = p.assumed || len(p.open) > 0
 	return terms, rhs + 2*margin + domain.Roundoff*float64(count+2)*magnitude
 }
-
-func (p *prover) leastCostOr(otherwise float64) float64 { return min(p.leastCost, otherwise) }

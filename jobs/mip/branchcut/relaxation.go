@@ -121,7 +121,7 @@ func (r *relaxation) fractionals(list []fractionalValue) []fractionalValue {
 	p := r.problem
 	for _, j := range r.Head() {
 		if int(j) < len(p.integer) && p.integer[j] && !p.implied[j] {
-			if value := r.clamp(j, r.Value(j)); fractional(value) {
+			if value := r.clamp(j, r.Value(j)); domain.Fractional(value) {
 				list = append(list, fractionalValue{j, value})
 			}
 		}
@@ -256,15 +256,21 @@ func (r *relaxation) startFrom(w *warmStart, maxAge int) {
 	r.SetBasis(r.places)
 }
 
-// asModel returns the relaxation within the bounds of the node in hand, with the model's types.
-func (r *relaxation) asModel() *model.Model {
+// nodeModel returns the problem's model, with the bounds of the node in hand on its integers.
+func (r *relaxation) nodeModel() *model.Model {
 	m := *r.problem.Model
 	m.Lower, m.Upper = slices.Clone(m.Lower), slices.Clone(m.Upper)
 	for _, j := range r.problem.integers {
 		m.Lower[j], m.Upper[j] = r.domain.Lower(j), r.domain.Upper(j)
 	}
-	setRows(&m, r.rows)
 	return &m
+}
+
+// asModel is nodeModel with the LP's rows.
+func (r *relaxation) asModel() *model.Model {
+	m := r.nodeModel()
+	setRows(m, r.rows)
+	return m
 }
 
 // setRows replaces a model's rows.

@@ -23,8 +23,7 @@ func (h *heuristics) searchSubMIP() {
 	before, cutoff, depth := h.work(), h.hostCutoff, h.domain.Depth()
 	h.fixForSubMIP(h.aimed)
 	h.aimed = nil
-	m := *h.Model
-	m.Lower, m.Upper = h.integerBox()
+	m := h.relaxation.nodeModel()
 	h.domain.Backtrack(depth)
 	h.relaxation.sync()
 
@@ -32,7 +31,7 @@ func (h *heuristics) searchSubMIP() {
 	options := Options{Seed: h.random.Uint64(), Tuning: h.tuning.ForSubMIP()}
 	p := newPreparation(host, options)
 	host.work = p.work
-	result := p.run(&Root{Model: &m, OwnRows: h.root.OwnRows, Implied: h.implied, Cutoff: inf}, Limits{Nodes: int64(h.tuning.SubMIPNodes)})
+	result := p.run(&Root{Model: m, OwnRows: h.root.OwnRows, Implied: h.implied, Cutoff: inf}, Limits{Nodes: int64(h.tuning.SubMIPNodes)})
 	h.stats.SubMIPWork += p.work() + h.work() - before
 	h.subMIPs.note(h.hostCutoff < cutoff)
 

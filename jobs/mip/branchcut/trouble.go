@@ -95,8 +95,7 @@ func (v *visit) rescue() outcome {
 }
 
 func (v *visit) solveExactly() (result outcome, settled bool) {
-	m := *v.Model
-	m.Lower, m.Upper = v.integerBox()
+	m := v.relaxation.nodeModel()
 	// The cuts are left out, as their digits would make the rationals long.
 	basis := make([]exact.BasisStatus, m.NumCols()+m.NumRows())
 	for k := range basis {
@@ -105,7 +104,7 @@ func (v *visit) solveExactly() (result outcome, settled bool) {
 			basis[k] = exact.BasisStatus(v.relaxation.Place(k))
 		}
 	}
-	lp := exact.NewLP(&m).Solve(m.Lower, m.Upper, basis, exact.Limits{Work: exactWork, Stop: v.host.Stopped})
+	lp := exact.NewLP(m).Solve(m.Lower, m.Upper, basis, exact.Limits{Work: exactWork, Stop: v.host.Stopped})
 	switch {
 	case lp.Status == exact.Infeasible && len(v.root.Postsolves) == 0:
 		return closed, true
@@ -129,22 +128,12 @@ func (v *visit) solveExactly() (result outcome, settled bool) {
 }
 
 func (v *visit) askLastResort() (closes bool) {
-	m := *v.Model
-	m.Lower, m.Upper = v.integerBox()
-	bound, x := v.options.LastResort(&m, v.cutoff)
+	m := v.relaxation.nodeModel()
+	bound, x := v.options.LastResort(m, v.cutoff)
 	if x != nil {
 		v.deliver(x)
 	}
 	closes = bound >= v.cutoff
 	v.unsafe = v.unsafe || closes
 	return closes
-}
-
-// integerBox returns the model's bounds, with those of the node in hand for the integers.
-func (e *Engine) integerBox() (lower, upper []float64) {
-	lower, upper = append(lower, e.Lower...), append(upper, e.Upper...)
-	for _, j := range e.integers {
-		lower[j], upper[j] = e.domain.Lower(j), e.domain.Upper(j)
-	}
-	return lower, upper
 }

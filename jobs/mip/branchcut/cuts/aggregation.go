@@ -3,6 +3,8 @@ package cuts
 import (
 	"math"
 	"slices"
+
+	"github.com/coppice-solver/coppice/jobs/mip/branchcut/domain"
 )
 
 const (
@@ -75,7 +77,7 @@ func (*aggregation) promising(c *Context, i int32) bool {
 		size := math.Abs(row.Value[p])
 		plain = plain && size == 1
 		if c.Integer[j] {
-			some = some || fractional(c.X[j])
+			some = some || domain.Fractional(c.X[j])
 		} else {
 			some = some || c.X[j] > c.Lower[j]+tolerance && c.X[j] < c.Upper[j]-tolerance
 			size *= c.Upper[j] - c.Lower[j]

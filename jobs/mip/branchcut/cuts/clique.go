@@ -85,7 +85,7 @@ func (q *cliques) buildGraph(c *Context, limit int64) {
 	table := c.Domain.Cliques()
 	q.literals = q.literals[:0]
 	for j := range int32(len(c.X)) {
-		if !c.Domain.Binary(j) || !fractional(c.X[j]) {
+		if !c.Domain.Binary(j) || !domain.Fractional(c.X[j]) {
 			continue
 		}
 		for _, side := range [2]domain.Side{domain.LowerSide(j), domain.UpperSide(j)} {

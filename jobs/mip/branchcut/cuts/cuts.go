@@ -112,5 +112,3 @@ func (c *Context) slack(i int32) (distance float64, upper bool) {
 	below, above := c.activity[i]-c.Rows[i].Lower, c.Rows[i].Upper-c.activity[i]
 	return min(below, above), above <= below
 }
-
-func fractional(value float64) bool { return math.Abs(value-math.Round(value)) > tolerance }

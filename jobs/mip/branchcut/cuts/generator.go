@@ -214,7 +214,7 @@ func (k *knapsack) sortActiveFirst() (some bool) {
 		if t.value > tolerance {
 			k.integers[p], k.integers[k.active] = k.integers[k.active], t
 			k.active++
-			some = some || fractional(t.value)
+			some = some || domain.Fractional(t.value)
 		}
 	}
 	return some

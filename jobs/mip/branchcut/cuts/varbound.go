@@ -86,7 +86,7 @@ func (c *Context) findNearestBounds() {
 			// Of two that are as near, the one on a fractional binary can give a cut.
 			distance := max(value-bound.at(c.X), 0)
 			rank := distance
-			if fractional(c.X[bound.Binary]) {
+			if domain.Fractional(c.X[bound.Binary]) {
 				rank -= tolerance
 			}
 			if rank < best {

@@ -17,9 +17,6 @@ type Cliques struct {
 // Of lists the indices of the cliques that have a literal.
 func (t *Cliques) Of(side Side) []int32 { return t.of[side] }
 
-// Members lists the literals of a clique.
-func (t *Cliques) Members(clique int32) []Side { return t.list[clique] }
-
 // Excluded lists the literals that one rules out, beyond those that it shares a clique with.
 func (t *Cliques) Excluded(side Side) []Side { return t.implied[side] }
 

@@ -22,6 +22,9 @@ const (
 	largestBound = 1e14
 )
 
+// Fractional reports whether a value is too far from a whole number to pass for one.
+func Fractional(value float64) bool { return math.Abs(value-math.Round(value)) > Tolerance }
+
 // Term is a positive multiple of a side.
 type Term struct {
 	_      struct{} `cbor:",toarray"`
